@@ -1,0 +1,1 @@
+"""What a problem and its answer are. Imports nothing else from xlrel."""

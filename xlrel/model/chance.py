@@ -1,0 +1,57 @@
+"""Probabilities that keep their digits at both ends."""
+
+import math
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from typing import NamedTuple, Self
+
+NEGLIGIBLE = 1e-300
+"""No unit is added to a stage whose unreliability is already this small: a number can hold little less."""
+
+_DECIMAL = Context(prec=40)
+
+
+def complement(probability: float) -> float:
+    """One minus a typed probability, subtracted in decimal so that 0.999999999 leaves exactly 1e-9."""
+    return float(_DECIMAL.subtract(1, Decimal(repr(probability))))
+
+
+class Chance(NamedTuple):
+    """The chance of working and the chance of failing, each held as its own number."""
+
+    reliability: float
+    unreliability: float
+
+    @classmethod
+    def of_working(cls, reliability: float) -> Self:
+        return cls(reliability, complement(reliability))
+
+    @classmethod
+    def of_failing(cls, unreliability: float) -> Self:
+        return cls(complement(unreliability), unreliability)
+
+    @classmethod
+    def of_loss(cls, loss: float) -> Self:
+        return cls(math.exp(-loss), -math.expm1(-loss))
+
+    @property
+    def loss(self) -> float:
+        """−ln R. Losses of stages in series add, and a small loss equals the unreliability."""
+        if self.unreliability < 0.5:
+            return -math.log1p(-self.unreliability)
+        return -math.log(self.reliability) if self.reliability else math.inf
+
+
+@dataclass(frozen=True)
+class Life:
+    """A Weibull life, with its scale in hours. Shape 1 is a constant failure rate of 1 / scale."""
+
+    shape: float
+    scale: float
+
+    def at(self, hours: float) -> Chance:
+        """The chance of lasting this long: exp(−(hours / scale)^shape)."""
+        try:
+            return Chance.of_loss((hours / self.scale) ** self.shape)
+        except OverflowError:
+            return Chance(0.0, 1.0)

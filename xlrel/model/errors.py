@@ -1,0 +1,55 @@
+"""The failures that a user can mend, and the places that they point to."""
+
+from typing import NamedTuple
+
+
+def column_letters(column: int) -> str:
+    """Excel's letters for a column counted from 1."""
+    letters = ""
+    while column:
+        column, digit = divmod(column - 1, 26)
+        letters = chr(ord("A") + digit) + letters
+    return letters
+
+
+class Place(NamedTuple):
+    """Where a value came from: a cell of a sheet, a row of a table in memory, or a named argument."""
+
+    source: str
+    row: int = 0
+    column: int = 0
+    label: str = ""
+    on_sheet: bool = False
+
+    @property
+    def address(self) -> str:
+        """The cell in A1 notation."""
+        return f"{column_letters(self.column)}{self.row}"
+
+    def __str__(self) -> str:
+        where = self.source
+        if self.on_sheet and self.row:
+            where = f"{where}!{self.address}" if where.isidentifier() else f"'{where}'!{self.address}"
+        elif self.row:
+            where = f"{where} row {self.row}"
+        return f"{where} ({self.label})" if self.label else where
+
+
+def one_line(text: str) -> str:
+    """Text that is safe to show on a terminal or in a message: control characters become spaces."""
+    return text if text.isprintable() else "".join(char if char.isprintable() else " " for char in text)
+
+
+class InputError(ValueError):
+    """The input cannot be used as it stands. The message gives the place, the cause and the remedy."""
+
+    def __init__(self, message: str, place: Place | None = None) -> None:
+        super().__init__(one_line(f"{place}: {message}" if place else message))
+        self.place = place
+
+
+class Infeasible(Exception):
+    """No design meets the limits and the target. The message says which fails and what would be enough."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(one_line(message))

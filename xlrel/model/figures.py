@@ -1,0 +1,45 @@
+"""Numbers as people read them."""
+
+import math
+
+from xlrel.model.chance import Chance
+
+_FEWEST_DECIMALS = 6
+_MOST_DECIMALS = 12
+
+
+def rounded(value: float) -> float:
+    """The value to the 15 significant digits that Excel keeps, which sheds binary noise: 0.1 + 0.2 gives 0.3."""
+    return float(f"{value:.15g}")
+
+
+def amount_text(value: float) -> str:
+    return f"{value:.15g}"
+
+
+def reliability_decimals(unreliability: float) -> int:
+    """How many decimals show a reliability's leading nines and three digits more."""
+    if unreliability <= 0:
+        return _FEWEST_DECIMALS
+    return min(max(2 - math.floor(math.log10(unreliability)), _FEWEST_DECIMALS), _MOST_DECIMALS)
+
+
+def reliability_text(chance: Chance) -> str:
+    """A reliability that is never rounded up to 1 or down to 0."""
+    if chance.unreliability == 0:
+        return "1"
+    if chance.unreliability < 10.0**-_MOST_DECIMALS:
+        return "> 0." + "9" * _MOST_DECIMALS
+    if chance.reliability < 1e-3:
+        return f"{chance.reliability:.4g}"
+    return f"{chance.reliability:.{reliability_decimals(chance.unreliability)}f}"
+
+
+def short_of(chance: Chance, target: Chance) -> str:
+    """A reliability that misses a target, with enough digits to show that it does."""
+    text = reliability_text(chance)
+    return text if text[0] != ">" and float(text) < target.reliability else amount_text(chance.reliability)
+
+
+def unreliability_text(chance: Chance) -> str:
+    return f"{chance.unreliability:.3e}" if chance.unreliability else "0"

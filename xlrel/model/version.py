@@ -1,0 +1,3 @@
+"""The version of xlrel, stated once."""
+
+VERSION = "0.1.0"

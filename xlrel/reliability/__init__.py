@@ -1,0 +1,1 @@
+"""The chance that a stage or a system works."""

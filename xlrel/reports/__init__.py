@@ -1,0 +1,1 @@
+"""Allocations in, tables and sheets out, for any host to show."""

@@ -1,0 +1,147 @@
+"""Prices for the capped columns, the bound that they prove, and quick designs built from them.
+
+For any prices ≥ 0, a design's objective is
+
+    bound + the reduced values of its options + the price of the room that it leaves under the caps,
+
+and both additions are ≥ 0. So the proof never depends on the prices being the best; only the speed does.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlrel.solvers.series.knapsack import Floats, Indices, Knapsack
+
+_LOG_PRICE_RANGE = (-700.0, 660.0)
+_BISECTIONS = 15
+_MOST_FILLS = 60
+_OVERRUN_PENALTY = 1e6
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    prices: Floats
+    """The Lagrange multiplier of each column; 0 for the objective and for free columns."""
+    base: Indices
+    """Each stage's best option at these prices. Together they may break a cap."""
+    reduced: Floats
+    """How much worse each option is than its stage's best, at these prices."""
+    bound: float
+    """No design that fits has a smaller objective."""
+    noise: float
+    """More than the rounding error of the bound and of any sum of reduced values."""
+
+
+def _weights(table: Knapsack, prices: Floats) -> Floats:
+    weights = prices.copy()
+    weights[table.objective] = 1.0
+    return weights
+
+
+def _room(table: Knapsack) -> Floats:
+    """What each binding cap leaves once every stage has its least."""
+    return np.maximum((table.caps - table.least.sum(axis=0))[table.binding], 1.0)
+
+
+def relax(table: Knapsack, known: Indices | None) -> Relaxation:
+    """The Lagrangian relaxation at nearly the best prices. `known` is a design that fits, if there is one."""
+    prices = np.zeros(len(table.caps))
+    if len(table.binding):
+        prices[table.binding] = _best_prices(table, known)
+    weights = _weights(table, prices)
+    base = table.pick(weights)
+    reduced = np.maximum((table.values - table.values[base][table.stage]) @ weights, 0.0)
+    totals = table.totals(base)
+    slack = (table.caps - totals)[table.binding]
+    bound = float(totals[table.objective] - prices[table.binding] @ slack)
+    noise = 1e-13 * float(totals @ weights + prices[table.binding] @ np.abs(slack))
+    return Relaxation(prices, base, reduced, bound, noise)
+
+
+def _best_prices(table: Knapsack, known: Indices | None) -> Floats:
+    """Solve the linear relaxation by column generation: a simplex whose columns are whole designs.
+
+    Its basis has a row for each binding cap and one that makes the designs' shares add up to 1.
+    """
+    capped, size = table.binding, len(table.binding)
+    floor, room = table.least.sum(axis=0), _room(table)
+    worst = table.most[table.objective] if known is None else table.value(known)
+    scale = max(worst - floor[table.objective], 1.0)
+
+    def column(choice: Indices) -> tuple[Floats, float]:
+        extra = table.totals(choice) - floor
+        return np.append(extra[capped] / room, 1.0), extra[table.objective] / scale
+
+    basis, costs = np.eye(size + 1), np.zeros(size + 1)
+    if known is None:
+        costs[size] = _OVERRUN_PENALTY  # an imaginary design that uses nothing
+    else:
+        basis[:, size], costs[size] = column(known)
+    prices = np.zeros(len(table.caps))
+    best_bound, best = -math.inf, np.zeros(size)
+    for _ in range(60 + 25 * size * size):
+        try:
+            inverse = np.linalg.inv(basis)
+        except np.linalg.LinAlgError:
+            break
+        duals = costs @ inverse
+        if duals[:size].max() > 1e-12:
+            entering, cost = np.eye(size + 1)[duals[:size].argmax()], 0.0
+        else:
+            multipliers = np.maximum(-duals[:size], 0.0)
+            prices[capped] = multipliers * scale / room
+            entering, cost = column(table.pick(_weights(table, prices)))
+            bound = cost + multipliers @ (entering[:size] - 1.0)
+            if bound > best_bound:
+                best_bound, best = bound, prices[capped]
+            if duals.sum() - best_bound <= 1e-11 * max(abs(best_bound), 1.0):
+                break
+        direction = inverse @ entering
+        rising = np.flatnonzero(direction > 1e-12)
+        if not len(rising):
+            break
+        leaving = rising[(inverse.sum(axis=1)[rising] / direction[rising]).argmin()]
+        basis[:, leaving], costs[leaving] = entering, cost
+    return best
+
+
+def first_design(table: Knapsack) -> Indices | None:
+    """A design that fits, from one common price on every cap. It needs no scale, so it serves to set one."""
+    shares = np.zeros(len(table.caps))
+    shares[table.binding] = 1 / _room(table)
+    found = None
+    low, high = _LOG_PRICE_RANGE
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        choice = table.pick(_weights(table, shares * math.exp(middle)))
+        if table.fits(choice):
+            found, high = choice, middle
+        else:
+            low = middle
+    return found
+
+
+def priced_design(table: Knapsack, relaxation: Relaxation, known: Indices | None) -> Indices | None:
+    """Raise the prices until the best options fit, spend what is left, and return that or `known` if better."""
+    for rise in (0.0, 1e-6, 1e-3, 0.004, 0.016, 0.06, 0.25, 1.0, 4.0, 100.0):
+        choice = table.pick(_weights(table, relaxation.prices * (1 + rise)))
+        if table.fits(choice):
+            if known is None or table.value(choice) < table.value(known):
+                known = choice
+            break
+    return None if known is None else _filled(table, known)
+
+
+def _filled(table: Knapsack, choice: Indices) -> Indices:
+    """Keep making the one change that gains most and still fits."""
+    choice = choice.copy()
+    for _ in range(_MOST_FILLS):
+        change = table.values - table.values[choice][table.stage]
+        gain = np.where((change <= table.caps - table.totals(choice)).all(axis=1), -change[:, table.objective], 0.0)
+        best = gain.argmax()
+        if gain[best] <= 0:
+            break
+        choice[table.stage[best]] = best
+    return choice

@@ -1,0 +1,140 @@
+"""Decide what each column of the Stages table means."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from xlrel.model.errors import InputError
+from xlrel.tables import names, values
+from xlrel.tables.grid import Block, Entry, is_blank, text_of
+from xlrel.tables.names import RATES, TIMES, UNIT_DATA, Column
+
+
+@dataclass(frozen=True)
+class Field:
+    """One column of the table, and how to read it."""
+
+    index: int
+    title: str
+    hours: float = 1.0
+    """The column's unit of time, or the time that its rate is counted over."""
+    in_percent: bool = False
+
+
+class Columns:
+    """The table's columns by meaning. A column that a limit names is a resource, whatever else its header may mean."""
+
+    def __init__(self, block: Block, resources: Sequence[Entry]) -> None:
+        self._block = block
+        self._headers = [names.header_of(text_of(cell)) for cell in block.header]
+        self._unclaimed = {index for index, header in enumerate(self._headers) if header.key}
+        self.warnings: list[str] = []
+        self.resources = [self._resource(entry) for entry in resources]
+        self.unit_data: list[tuple[Column, Field]] = []
+        self.named: dict[Column, Field] = {}
+        for column in Column:
+            self._claim(column)
+        if not self.unit_data and not self.named.keys() & {Column.MIN_RELIABILITY, Column.WEIBULL_SHAPE}:
+            raise self._no_unit_data()
+        self._warn_of_misspellings()
+        fields = [*self.resources, *self.named.values(), *(field for _, field in self.unit_data)]
+        text_fields = [self.named.get(Column.STAGE), self.named.get(Column.PART)]
+        numeric = [field.index for field in fields if field and field not in text_fields]
+        self.decimal = values.decimal_mark((row[index] for row in block.rows for index in numeric), block.decimal)
+
+    def _matching(self, spellings: Sequence[str], among: Sequence[int]) -> list[int]:
+        """The columns with the most certain of these spellings."""
+        keys = [self._headers[index].key for index in among]
+        found = next((spelling for spelling in spellings if spelling in keys), None)
+        return [index for index, key in zip(among, keys, strict=True) if key == found]
+
+    def _only(self, indices: list[int], meaning: str) -> int:
+        if len(indices) > 1:
+            raise InputError(f"two columns are headed {meaning}. Rename or remove one.", self._block.place(None, indices[1]))
+        return indices[0]
+
+    def _note_spelling(self, index: int, meaning: str) -> None:
+        self._unclaimed.discard(index)
+        if self._headers[index].key != names.key(meaning):
+            self.warnings.append(f"The column {values.quoted(self._block.header[index])} was read as {meaning}.")
+
+    def _resource(self, entry: Entry) -> Field | None:
+        wanted = names.name_of(entry.name)
+        found = self._matching(names.resource_spellings(wanted.key), range(len(self._headers)))
+        if not found:
+            return None
+        same_unit = [index for index in found if self._headers[index].unit.casefold() == wanted.unit.casefold()]
+        index = self._only(same_unit or found, wanted.text)
+        header = self._headers[index]
+        if header.unit and wanted.unit and not same_unit:
+            self.warnings.append(
+                f"{wanted.text} is in {header.unit} in Stages but {wanted.unit} in Limits. Nothing was converted."
+            )
+        self._note_spelling(index, wanted.text)
+        if header.key in names.OWN_NAMES:
+            self._unclaimed.add(index)
+        return Field(index, header.text)
+
+    def _claim(self, column: Column) -> None:
+        found = self._matching(names.SPELLINGS[column], sorted(self._unclaimed))
+        if column in UNIT_DATA:
+            certain = any(kind in UNIT_DATA for key, kind in names.OWN_NAMES.items() if self._has(key))
+            # Beside a properly named column, a single letter is more likely a constant of the user's own.
+            found = [index for index in found if not (certain and self._headers[index].key in ("r", "q"))]
+            self.unit_data += [(column, self._field(column, index)) for index in found]
+        elif found:
+            self.named[column] = self._field(column, self._only(found, column))
+
+    def _has(self, key: str) -> bool:
+        return any(header.key == key for header in self._headers)
+
+    def _field(self, column: Column, index: int) -> Field:
+        self._note_spelling(index, column)
+        unit = self._headers[index].unit
+        hours: float | None = RATES.get(column, 1.0)
+        if unit and column in TIMES:
+            hours, example = values.span(unit), "(hours) or (years)"
+        elif unit and column is Column.FAILURE_RATE:
+            hours, example = values.rate_span(unit), "(per hour), (per million hours) or (per year)"
+        if hours is None:
+            raise InputError(
+                f"the unit {values.quoted(unit)} is not known. Write {example}.", self._block.place(None, index, column)
+            )
+        return Field(index, column, hours, unit.casefold() in ("%", "percent") and self._in_percent(column, index))
+
+    def _in_percent(self, column: Column, index: int) -> bool:
+        """Whether a column headed (%) holds 95 for 95%, and not 0.95 formatted as a percentage."""
+        plain = []
+        for row in self._block.rows:
+            if not is_blank(row[index]) and "%" not in str(row[index]):
+                try:
+                    plain.append(values.number(row[index], "."))
+                except values.BadValue:
+                    continue  # reported when the row is read
+        if plain and max(plain) <= 1 and column in (Column.UNRELIABILITY, Column.COMMON_CAUSE) and any(plain):
+            raise InputError(
+                f"under a header with %, {max(plain):g} could mean {max(plain):g}% or {100 * max(plain):g}%. "
+                "Take the % out of the header, and write 0.005 or 0.5% in the cells.",
+                self._block.place(None, index, column),
+            )
+        return max(plain, default=0) > 1
+
+    def _no_unit_data(self) -> InputError:
+        for index in sorted(self._unclaimed):
+            if close := names.nearest(self._headers[index].text, UNIT_DATA):
+                written = values.quoted(self._block.header[index])
+                return InputError(f"{written} is not a known column. Did you mean {close}?", self._block.place(None, index))
+        return InputError(
+            "no column gives the units' reliability. Add one headed Reliability, Unreliability, Failure rate, FIT or "
+            "MTBF, or the pair Weibull shape and Weibull scale.",
+            self._block.place(None, 0),
+        )
+
+    def _warn_of_misspellings(self) -> None:
+        for index in sorted(self._unclaimed):
+            if close := names.nearest(self._headers[index].text, Column, cutoff=0.8):
+                written = values.quoted(self._block.header[index])
+                self.warnings.append(f"The column {written} was not used. If it means {close}, rename it.")
+
+    def unused_titles(self) -> list[str]:
+        """The headers that could be resources."""
+        return [header.text for header in self._headers if header.key and header.key not in names.KNOWN_KEYS]

@@ -1,0 +1,133 @@
+"""How the names of columns, resources and settings are spelt."""
+
+import difflib
+import functools
+import re
+import unicodedata
+from collections.abc import Iterable
+from enum import StrEnum
+from typing import NamedTuple
+
+from xlrel.tables import values
+
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+
+
+class Column(StrEnum):
+    """A column of the Stages table that has a meaning of its own."""
+
+    STAGE = "Stage"
+    PART = "Part"
+    RELIABILITY = "Reliability"
+    UNRELIABILITY = "Unreliability"
+    FAILURE_RATE = "Failure rate"
+    FIT = "FIT"
+    FPMH = "FPMH"
+    MTBF = "MTBF"
+    WEIBULL_SHAPE = "Weibull shape"
+    WEIBULL_SCALE = "Weibull scale"
+    MIN_RELIABILITY = "Min reliability"
+    MAX_RELIABILITY = "Max reliability"
+    REQUIRED = "Required"
+    MIN_UNITS = "Min units"
+    MAX_UNITS = "Max units"
+    EXISTING = "Existing"
+    EXISTING_RELIABILITY = "Existing reliability"
+    UNITS = "Units"
+    REDUNDANCY = "Redundancy"
+    COMMON_CAUSE = "Common cause"
+    FROM = "From"
+    TO = "To"
+
+
+RATES = {Column.FAILURE_RATE: 1.0, Column.FIT: 1e9, Column.FPMH: 1e6}
+"""The hours that each kind of rate is counted over."""
+TIMES = (Column.MTBF, Column.WEIBULL_SCALE)
+UNIT_DATA = (Column.RELIABILITY, Column.UNRELIABILITY, *RATES, *TIMES)
+"""A row gives exactly one of these."""
+
+_OTHER_SPELLINGS = {
+    Column.STAGE: ("stage name", "subsystem", "phase", "component", "name", "item", "equipment"),
+    Column.PART: ("part name", "component", "alternative", "option"),
+    Column.RELIABILITY: ("unit reliability", "component reliability", "r"),
+    Column.UNRELIABILITY: ("unit unreliability", "failure probability", "probability of failure", "q"),
+    Column.FAILURE_RATE: ("λ", "lambda"),
+    Column.FIT: ("fits", "fit rate"),
+    Column.MTBF: ("mttf",),
+    Column.MIN_RELIABILITY: ("r_min", "minimum reliability"),
+    Column.MAX_RELIABILITY: ("r_max", "maximum reliability"),
+    Column.REQUIRED: ("required units", "units required", "needed", "k"),
+    Column.MIN_UNITS: ("minimum units", "min qty", "n_min", "min"),
+    Column.MAX_UNITS: ("maximum units", "max qty", "n_max", "max"),
+    Column.EXISTING: ("existing units", "installed", "installed units"),
+    Column.UNITS: ("qty", "quantity", "count", "n"),
+}
+
+
+class Name(NamedTuple):
+    """A header or keyword, taken apart."""
+
+    text: str
+    """As written, less any unit."""
+    key: str
+    """What is compared: no case, spacing, underscores or unit."""
+    unit: str
+
+
+@functools.lru_cache(maxsize=4096)
+def name_of(written: str) -> Name:
+    unit = " ".join(_BRACKETS.findall(written)).strip()
+    text = " ".join(_BRACKETS.sub(" ", written).split())
+    if text.endswith("%"):
+        text, unit = text[:-1].strip(), "%"
+    letters = unicodedata.normalize("NFKC", text).casefold()
+    return Name(text, "".join(char for char in letters if char.isalnum() or char in "/^$€£"), unit)
+
+
+def key(written: str) -> str:
+    return name_of(written).key
+
+
+OWN_NAMES = {key(column): column for column in Column}
+SPELLINGS = {column: (key(column), *map(key, _OTHER_SPELLINGS.get(column, ()))) for column in Column}
+"""Each column's keys, the most certain first."""
+_UNIT_DATA_KEYS = {spelling for column in (*UNIT_DATA, Column.MIN_RELIABILITY) for spelling in SPELLINGS[column]}
+KNOWN_KEYS = {spelling for spellings in SPELLINGS.values() for spelling in spellings}
+
+
+@functools.lru_cache(maxsize=4096)
+def header_of(written: str) -> Name:
+    """A Stages header, where a unit of time may also follow without brackets: `MTBF_years`, `Failure rate per year`."""
+    name = name_of(written)
+    if name.unit or name.key in KNOWN_KEYS or len(written) > 60:
+        return name
+    for gap in re.finditer(r"[\s_,]+|(?=/)", written):
+        front, unit = written[: gap.start()], written[gap.end() :]
+        if key(front) in _UNIT_DATA_KEYS and (values.span(unit) or values.rate_span(unit)):
+            return Name(front, key(front), unit)
+    return name
+
+
+def is_unit_data(written: str) -> bool:
+    return header_of(written).key in _UNIT_DATA_KEYS
+
+
+def resource_spellings(resource: str) -> list[str]:
+    """The keys of the columns that may hold a resource, the most certain first."""
+    names = [resource, *{"cost": ["price"], "price": ["cost"], "budget": ["cost", "price"]}.get(resource, [])]
+    return [form.format(name) for name in names for form in ("{}", "unit{}", "{}perunit", "{}/unit", "{}each")]
+
+
+def nearest(written: str, choices: Iterable[str], cutoff: float = 0.7) -> str | None:
+    """The choice that `written` is most likely a misspelling of."""
+    keyed = {key(choice): choice for choice in choices}
+    close = difflib.get_close_matches(key(written)[:60], keyed, n=1, cutoff=cutoff)
+    return keyed[close[0]] if close else None
+
+
+def advice(written: str, choices: Iterable[str]) -> str:
+    """The remedy for a name that is not one of the choices."""
+    choices = list(choices)
+    if close := nearest(written, choices):
+        return f"Did you mean {close}?"
+    return f"Use {', '.join(choices[:-1])} or {choices[-1]}." if len(choices) > 1 else f"Use {choices[0]}."

@@ -1,0 +1,109 @@
+"""Take the tables as Python objects: DataFrames, lists of dicts, lists of rows, dicts and numbers."""
+
+import datetime
+import math
+import numbers
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from xlrel.model.errors import InputError, Place
+from xlrel.tables.entries import LIMITS_HEADER, Header, cell_key, columns_of, read_entries
+from xlrel.tables.grid import Block, Cell, CellError, Entry, is_blank
+
+_NATIVE = (str, bool, CellError, datetime.date, datetime.time, datetime.timedelta)
+
+
+def as_cell(value: object) -> Cell:
+    """A Python value as a cell would hold it. NaN and pandas' missing values are blanks."""
+    if value is None or type(value) is int or type(value) is str:
+        return value
+    if isinstance(value, float):
+        return None if math.isnan(value) else float(value)
+    if isinstance(value, np.floating):
+        return as_cell(float(str(value)))  # a float32 0.9 means 0.9, not 0.899999976
+    if isinstance(value, np.generic):
+        return as_cell(value.item())
+    pandas = sys.modules.get("pandas")
+    if pandas and (value is pandas.NA or value is pandas.NaT):
+        return None
+    if isinstance(value, _NATIVE):
+        return value
+    if isinstance(value, numbers.Real | Decimal):
+        return as_cell(float(value))
+    if isinstance(value, list | tuple | set | frozenset):
+        return ", ".join(map(str, value))
+    return str(value)
+
+
+def _is_frame(table: object) -> bool:
+    return hasattr(table, "columns") and hasattr(table, "iloc")
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+
+
+def rows_of(table: Any, source: str) -> list[list[Cell]]:
+    """Any table as rows of cells, its header first."""
+    rows: Iterable[Iterable[object]]
+    if _is_frame(table):
+        if any(name is not None and name not in table.columns for name in table.index.names):
+            table = table.reset_index()
+        columns = [column.to_numpy() if column.dtype == np.float32 else column.tolist() for _, column in table.items()]
+        rows = [table.columns, *zip(*columns, strict=True)]
+    elif isinstance(table, Mapping) and all(map(_is_list, table.values())):
+        rows = [table, *_equal_columns([list(column) for column in table.values()], source)]
+    else:
+        records = list(table) if _is_list(table) else [None]
+        if records and all(isinstance(record, Mapping) for record in records):
+            header = list(dict.fromkeys(name for record in records for name in record))
+            rows = [header, *([record.get(name) for name in header] for record in records)]
+        elif all(map(_is_list, records)):
+            rows = records
+        else:
+            message = "this is not a table. Pass a DataFrame, a list of dicts, or a list of rows under a header."
+            raise InputError(message, Place(source))
+    return [[as_cell(value) for value in row] for row in rows]
+
+
+def _equal_columns(columns: list[list[object]], source: str) -> Iterable[Sequence[object]]:
+    if len({len(column) for column in columns}) > 1:
+        raise InputError("the columns differ in length. Give each a value for every row.", Place(source))
+    return zip(*columns, strict=True)
+
+
+def block_of(rows: Sequence[Sequence[Cell]], source: str, first_row: int = 0) -> Block:
+    """Rows under a header, which is row number `first_row`. Blank rows are dropped."""
+    width = max(map(len, rows), default=0)
+    filled = [(number, row) for number, row in enumerate(rows, first_row) if not all(map(is_blank, row))]
+    if not filled:
+        raise InputError("the table is empty. Give a header and a row for each entry.", Place(source))
+    header, *body = ([*row, *[None] * (width - len(row))] for _, row in filled)
+    return Block(source, header, body, [number for number, _ in filled[1:]], filled[0][0])
+
+
+def entries_of(rows: Sequence[Sequence[Cell]], source: str, header: Header, first_row: int = 0) -> list[Entry]:
+    """A table of names and values, with or without its header."""
+    first = next((row for row in rows if not all(map(is_blank, row))), None)
+    if first is None:
+        return []
+    if not columns_of(header, [cell_key(cell) for cell in first]):
+        rows, first_row = [["name", "value"], *rows], 0
+    return read_entries(block_of(rows, source, first_row), header)
+
+
+def limit_entries(limits: Any, source: str = "Limits", first_row: int = 0) -> list[Entry]:
+    """A number, which limits Cost; a dict of limits; or a Limits table."""
+    if limits is None:
+        return []
+    if _is_frame(limits) or (_is_list(limits) and not hasattr(limits, "items")):
+        return entries_of(rows_of(limits, source), source, LIMITS_HEADER, first_row)
+    if not hasattr(limits, "items"):
+        return [Entry.argument(source, "Cost", as_cell(limits))]
+    if len(limits) and all(_is_list(column) for _, column in limits.items()):
+        return entries_of(rows_of(limits, source), source, LIMITS_HEADER)
+    return [Entry.argument(source, str(name), as_cell(amount)) for name, amount in limits.items()]

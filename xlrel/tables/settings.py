@@ -1,0 +1,124 @@
+"""Read the Settings table."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+from xlrel.model.chance import Chance
+from xlrel.model.errors import InputError
+from xlrel.model.problem import Settings
+from xlrel.solvers import METHODS
+from xlrel.tables import names, values
+from xlrel.tables.grid import Cell, Entry, is_blank
+
+REPORTS = ("steps",)
+SETTINGS = ("Method", "Goal", "Target", "Mission time", "Time limit", "Report", "Measure", "Structure", "Mixing")
+_KEYS = {names.key(setting): setting for setting in SETTINGS}
+_MINIMISE = re.compile(r"min(?:imi[sz]e|imum)?[\s_]+(.+)|min(.+)", re.I)
+_MAXIMISE = re.compile(r"max(?:imi[sz]e|imum)?reliability")
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Stated:
+    """The settings, with the goal's resource still to be matched to a column."""
+
+    settings: Settings
+    minimise: Entry | None
+
+
+def read_entry(entry: Entry, reader: Callable[[Cell, str | None], T]) -> T:
+    try:
+        return reader(entry.value, entry.decimal)
+    except values.BadValue as error:
+        raise InputError(str(error), entry.place) from None
+
+
+def setting_named(entry: Entry) -> str:
+    if (setting := _KEYS.get(names.key(entry.name))) is None:
+        remedy = names.advice(entry.name, SETTINGS)
+        raise InputError(f"{values.quoted(entry.name)} is not a setting. {remedy}", entry.name_place._replace(label=""))
+    return setting
+
+
+def refuse_repeats(entries: Iterable[Entry]) -> None:
+    """One source may not give a name twice. A later source, such as the command line, overrides an earlier one."""
+    seen: dict[tuple[str, str], Entry] = {}
+    for entry in entries:
+        earlier = seen.setdefault((entry.place.source, names.key(entry.name)), entry)
+        if earlier is not entry and earlier.value != entry.value:
+            raise InputError(f"{entry.name} is given twice, with different values. Keep one.", entry.place)
+
+
+def read_settings(entries: Sequence[Entry], time_limit: float) -> Stated:
+    """The settings. `time_limit` is the default, which depends on where xlrel is running."""
+    refuse_repeats(entry for entry in entries if not is_blank(entry.value))
+    given: dict[str, Entry] = {}
+    for entry in entries:
+        if not is_blank(entry.value):
+            given[setting_named(entry)] = entry
+        elif names.key(entry.name) in _KEYS and entry.place.row == 0:
+            given.pop(setting_named(entry), None)
+
+    def read(setting: str, reader: Callable[[Cell, str | None], T]) -> T | None:
+        return read_entry(given[setting], reader) if setting in given else None
+
+    def duration(setting: str, plain: float) -> float | None:
+        """A time in hours, whose unit may stand in the value or in brackets after the name."""
+        unit = names.name_of(given[setting].name).unit if setting in given else ""
+        if (length := values.span(unit) if unit else plain) is None:
+            remedy = "Write hours, days, weeks, months or years."
+            raise InputError(f"{values.quoted(unit)} is not a unit of time. {remedy}", given[setting].name_place)
+        return read(setting, lambda cell, mark: values.hours(cell, mark, length))
+
+    read("Measure", _one_of(["reliability"]))
+    read("Structure", _one_of(["series"]))
+    read("Mixing", lambda cell, mark: _one_of(["no"])("no" if cell is False else cell, mark))
+    resource = read("Goal", _goal)
+    target = read("Target", _target)
+    if resource and target is None:
+        raise InputError("this goal needs a reliability to reach. Set Target, such as 0.99.", given["Goal"].place)
+    unlimited = "Time limit" in given and given["Time limit"].value == math.inf
+    hours = math.inf if unlimited else duration("Time limit", 1 / 3600)
+    settings = Settings(
+        method=read("Method", _one_of(list(METHODS))) or "exact",
+        target=target,
+        mission_time=duration("Mission time", 1.0),
+        time_limit=time_limit if hours is None else round(hours * 3600, 9),
+        reports=read("Report", _reports) or frozenset(),
+    )
+    return Stated(settings, given["Goal"]._replace(name=resource, value=None) if resource else None)
+
+
+def _one_of(choices: Sequence[str]) -> Callable[[Cell, str | None], str]:
+    def choose(cell: Cell, _: str | None) -> str:
+        written = values.text(cell)
+        for choice in choices:
+            if names.key(choice) == names.key(written) and not names.name_of(written).unit:
+                return choice
+        raise values.BadValue(f"{values.quoted(cell)} is not available. {names.advice(written, choices)}")
+
+    return choose
+
+
+def _goal(cell: Cell, _: str | None) -> str | None:
+    """The resource to minimise, or None for most reliability."""
+    written = values.text(cell)
+    if _MAXIMISE.fullmatch(names.key(written)):
+        return None
+    if found := _MINIMISE.fullmatch(written):
+        return found[1] or found[2]
+    raise values.BadValue(f"{values.quoted(cell)} is not available. Use max reliability, or min and a resource: min Cost.")
+
+
+def _target(cell: Cell, decimal: str | None) -> Chance:
+    return Chance.of_working(values.positive(values.probability(cell, decimal), decimal))
+
+
+def _reports(cell: Cell, decimal: str | None) -> frozenset[str]:
+    choose = _one_of([*REPORTS, "all", "none"])
+    chosen = {choose(word, decimal) for word in re.split(r"[,;]", values.text(cell)) if word.strip()}
+    return frozenset(REPORTS if "all" in chosen else chosen - {"none"})
