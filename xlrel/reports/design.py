@@ -2,6 +2,12 @@
 
 from xlrel.model.allocation import Allocation, Table, Value
 from xlrel.model.figures import amount_text, rounded
+from xlrel.model.problem import Design, Part, Stage
+
+
+def lead_part(stage: Stage, design: Design) -> Part:
+    """The part whose row shows the stage's figures: the first that is bought."""
+    return next((part for part in stage.parts if design[part.row]), stage.parts[0])
 
 
 def design_table(allocation: Allocation) -> Table:
@@ -10,8 +16,7 @@ def design_table(allocation: Allocation) -> Table:
     with_parts = any(part.name for _, part in problem.rows)
     figures = {}
     for stage, chance in zip(problem.stages, allocation.stages, strict=True):
-        lead = next((part for part in stage.parts if allocation.units[part.row]), stage.parts[0])
-        figures[lead.row] = tuple(map(rounded, chance))
+        figures[lead_part(stage, allocation.units).row] = tuple(map(rounded, chance))
     rows: list[tuple[Value, ...]] = [
         (
             stage.name,
@@ -46,4 +51,6 @@ def verdict(allocation: Allocation) -> str:
         return "Proved optimal"
     if allocation.gap is None:
         return f"Feasible; {settings.method} gives no proof and no bound"
-    return f"Feasible; gap {100 * allocation.gap:.2g}% in {settings.minimise or 'unreliability'}".replace("1e+02", "100")
+    return f"Feasible; gap {100 * allocation.gap:.2g}% in {settings.minimise or 'unreliability'}".replace(
+        "1e+02", "100"
+    )

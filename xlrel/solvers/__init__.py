@@ -36,13 +36,22 @@ def evaluate(problem: Problem) -> Allocation:
     return assess(problem, problem.given_design(), "evaluated")
 
 
+def solve_or_evaluate(problem: Problem) -> Allocation:
+    """What a workbook asks for: the best design, or with a given design and nothing to optimise, its figures."""
+    if problem.has_given_design and not problem.limited and problem.minimised is None:
+        return evaluate(problem)
+    return solve(problem)
+
+
 def _refuse_free_parts(problem: Problem) -> None:
     """More of a free part is always better, so without a cap there is no best design."""
     counted = [i for i, limit in enumerate(problem.limits) if limit.amount is not None or i == problem.minimised]
     for stage, part in problem.rows:
         if stage.max_units is None and all(part.unit) and not any(part.use[index] for index in counted):
             if not counted:
-                raise InputError("Nothing limits the design. Give a limit, such as Cost 100, in the Limits table.")
+                raise InputError(
+                    "Nothing limits the design. Give a limit, such as Cost 100, in the Limits table or with --limit."
+                )
             names = " or ".join(problem.limits[index].resource for index in counted)
             raise InputError(
                 f"this part uses no {names}, so more of it is always better. Give its use, or set Max units.",

@@ -132,7 +132,9 @@ def as_knapsack(options: Options) -> tuple[Knapsack, float]:
 def _cost_first(problem: Problem) -> list[int]:
     """The resources in the order that decides ties: the minimised one, or else Cost, then the rest as listed."""
     names = [limit.resource.casefold() for limit in problem.limits]
-    return sorted(range(len(names)), key=lambda index: (index != problem.minimised, not names[index].startswith("cost")))
+    return sorted(
+        range(len(names)), key=lambda index: (index != problem.minimised, not names[index].startswith("cost"))
+    )
 
 
 def _in_ticks(options: Options, unit_use: Floats, amount: float) -> tuple[Floats, float, float]:

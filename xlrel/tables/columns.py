@@ -49,7 +49,9 @@ class Columns:
 
     def _only(self, indices: list[int], meaning: str) -> int:
         if len(indices) > 1:
-            raise InputError(f"two columns are headed {meaning}. Rename or remove one.", self._block.place(None, indices[1]))
+            raise InputError(
+                f"two columns are headed {meaning}. Rename or remove one.", self._block.place(None, indices[1])
+            )
         return indices[0]
 
     def _note_spelling(self, index: int, meaning: str) -> None:
@@ -122,7 +124,9 @@ class Columns:
         for index in sorted(self._unclaimed):
             if close := names.nearest(self._headers[index].text, UNIT_DATA):
                 written = values.quoted(self._block.header[index])
-                return InputError(f"{written} is not a known column. Did you mean {close}?", self._block.place(None, index))
+                return InputError(
+                    f"{written} is not a known column. Did you mean {close}?", self._block.place(None, index)
+                )
         return InputError(
             "no column gives the units' reliability. Add one headed Reliability, Unreliability, Failure rate, FIT or "
             "MTBF, or the pair Weibull shape and Weibull scale.",

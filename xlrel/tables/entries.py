@@ -34,5 +34,7 @@ def read_entries(block: Block, header: Header) -> list[Entry]:
         if name:
             entries.append(Entry(name, row[value_column], name_place, place, decimal))
         elif not is_blank(row[value_column]):
-            raise InputError(f"{values.quoted(row[value_column])} has no name beside it. Name it or clear it.", name_place)
+            raise InputError(
+                f"{values.quoted(row[value_column])} has no name beside it. Name it or clear it.", name_place
+            )
     return entries

@@ -41,6 +41,8 @@ class Grid:
     rows: Sequence[Sequence[Cell]]
     decimal: str | None = None
     """The decimal mark that the file's format suggests, for numbers stored as text."""
+    delimiter: str | None = None
+    """What parts the cells, in a text file."""
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ def rows_of(table: Any, source: str) -> list[list[Cell]]:
     elif isinstance(table, Mapping) and all(map(_is_list, table.values())):
         rows = [table, *_equal_columns([list(column) for column in table.values()], source)]
     else:
-        records = list(table) if _is_list(table) else [None]
+        records: list[Any] = list(table) if _is_list(table) else [None]
         if records and all(isinstance(record, Mapping) for record in records):
             header = list(dict.fromkeys(name for record in records for name in record))
             rows = [header, *([record.get(name) for name in header] for record in records)]

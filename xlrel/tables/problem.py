@@ -29,8 +29,7 @@ def read_problem(tables: Tables, time_limit: float = Settings.time_limit) -> Pro
     fields: list[Field] = []
     settings = stated.settings
     for entry, field in zip(entries.values(), columns.resources, strict=True):
-        entry_with_mark = entry._replace(decimal=entry.decimal or columns.decimal)
-        amount = None if is_blank(entry.value) or entry.value == math.inf else read_entry(entry_with_mark, values.number)
+        amount = read_amount(entry._replace(decimal=entry.decimal or columns.decimal))
         if amount is None and entry is not goal and field and all(is_blank(row[field.index]) for row in block.rows):
             continue  # a template's spare resource, left unused
         if field is None and amount is None and entry is not goal:
@@ -44,6 +43,10 @@ def read_problem(tables: Tables, time_limit: float = Settings.time_limit) -> Pro
             settings = replace(settings, minimise=limits[-1].resource)
     stages, doubts = read_stages(block, columns, fields, settings.mission_time)
     return Problem(stages, tuple(limits), settings, (*warnings, *doubts))
+
+
+def read_amount(limit: Entry) -> float | None:
+    return None if is_blank(limit.value) or limit.value == math.inf else read_entry(limit, values.number)
 
 
 def _no_such_column(entry: Entry, columns: Columns) -> InputError:

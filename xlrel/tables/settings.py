@@ -53,6 +53,13 @@ def refuse_repeats(entries: Iterable[Entry]) -> None:
             raise InputError(f"{entry.name} is given twice, with different values. Keep one.", entry.place)
 
 
+def check_settings(entries: Sequence[Entry]) -> None:
+    """Refuse settings that are wrong whatever the file that they are applied to holds."""
+    for entry in entries:
+        setting_named(entry)
+    read_settings([Entry.argument("", "Target", 0.5), *entries], Settings.time_limit)
+
+
 def read_settings(entries: Sequence[Entry], time_limit: float) -> Stated:
     """The settings. `time_limit` is the default, which depends on where xlrel is running."""
     refuse_repeats(entry for entry in entries if not is_blank(entry.value))
@@ -111,7 +118,9 @@ def _goal(cell: Cell, _: str | None) -> str | None:
         return None
     if found := _MINIMISE.fullmatch(written):
         return found[1] or found[2]
-    raise values.BadValue(f"{values.quoted(cell)} is not available. Use max reliability, or min and a resource: min Cost.")
+    raise values.BadValue(
+        f"{values.quoted(cell)} is not available. Use max reliability, or min and a resource: min Cost."
+    )
 
 
 def _target(cell: Cell, decimal: str | None) -> Chance:

@@ -1,6 +1,7 @@
 """Find the three tables on a workbook's sheets: by the sheet's name, or else by their headers."""
 
-from collections.abc import Iterator, Sequence
+import functools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -29,8 +30,8 @@ class _Header:
 
 
 def find_tables(grids: Sequence[Grid]) -> Tables:
-    headers = [(grid, list(_headers(grid))) for grid in grids]
-    stages, limits, settings = (_block(kind, headers) for kind in _KINDS)
+    headers = functools.cache(lambda index: list(_headers(grids[index])))
+    stages, limits, settings = (_block(kind, grids, headers) for kind in _KINDS)
     if stages is None:
         raise NoStages(
             "No Stages table was found. Add a sheet named Stages with the headers Stage, Reliability and Cost, "
@@ -96,14 +97,15 @@ def _heads_stages(cells: list[Cell]) -> bool:
     return len(texts) == len(cells) > 1 and any(names.key(text) in _STAGE_KEYS | {"cost"} for text in texts)
 
 
-def _block(kind: Kind, headers: list[tuple[Grid, list[_Header]]]) -> Block | None:
-    named = [(grid, own) for grid, own in headers if names.key(grid.name) == names.key(kind)]
-    found = [(grid, header, own) for grid, own in named or headers for header in own if header.kind == kind]
-    if not found and named:
-        grid, own = named[0]
-        if guess := _unrecognised(kind, grid):
-            return _cut(grid, guess, own)
-        found = [(grid, header, own) for grid, own in headers for header in own if header.kind == kind]
+def _block(kind: Kind, grids: Sequence[Grid], headers: Callable[[int], list[_Header]]) -> Block | None:
+    def on(sheets: Iterable[int]) -> list[tuple[Grid, _Header, list[_Header]]]:
+        return [(grids[at], header, headers(at)) for at in sheets for header in headers(at) if header.kind == kind]
+
+    named = [at for at, grid in enumerate(grids) if names.key(grid.name) == names.key(kind)]
+    found = on(named)
+    if not found and named and (guess := _unrecognised(kind, grids[named[0]])):
+        return _cut(grids[named[0]], guess, headers(named[0]))
+    found = found or on(range(len(grids)))
     if len(found) > 1:
         first, second = (Place(g.name, h.row + 1, h.columns[0] + 1, on_sheet=True) for g, h, _ in found[:2])
         remedy = "Keep one." if first.source == second.source else f"Name the sheet to use {kind}."
@@ -114,7 +116,8 @@ def _block(kind: Kind, headers: list[tuple[Grid, list[_Header]]]) -> Block | Non
 def _unrecognised(kind: Kind, grid: Grid) -> _Header | None:
     """On a sheet with the table's name, take what is there, so that a fault in its header is named, not passed over."""
     filled = [
-        (number, [column for column, cell in enumerate(row) if not is_blank(cell)]) for number, row in enumerate(grid.rows)
+        (number, [column for column, cell in enumerate(row) if not is_blank(cell)])
+        for number, row in enumerate(grid.rows)
     ]
     wide = [(number, columns) for number, columns in filled if len(columns) > 1]
     if kind == "Stages":
@@ -132,12 +135,19 @@ def _cut(grid: Grid, header: _Header, others: list[_Header]) -> Block:
         row = grid.rows[number] if number >= 0 else ()
         return [row[column] if column < len(row) else None for column in header.columns]
 
-    rows, numbers, warnings = [], [], []
+    rows, warnings = [], []
+    numbers: list[int] = []
     for number in range(header.row + 1, end):
         row = cells(number) if grid.rows[number] else []
         filled = [cell for cell in row if not is_blank(cell)]
         if not filled:
             continue
+        if grid.delimiter and not all(map(is_blank, grid.rows[number][len(grid.rows[header.row]) :])):
+            raise InputError(
+                f"the row has more cells than the header, so a value may hold a {grid.delimiter!r} and have been "
+                "split. Put that value in quotation marks.",
+                Place(grid.name, number + 1, len(grid.rows[header.row]) + 1, on_sheet=True),
+            )
         lone_text = len(filled) == 1 < len(row) and isinstance(row[0], str)
         if lone_text and below and names.key(text_of(row[0])) in map(names.key, _KINDS):
             continue  # the next table's title

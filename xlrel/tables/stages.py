@@ -64,7 +64,7 @@ class _Row:
         self.name = self.named(Column.STAGE, lambda cell, _: values.text(cell)) or ""
 
     def place(self, field: Field | None = None) -> Place:
-        label = ", ".join(filter(None, (self.name[:60], field and field.title)))
+        label = ", ".join(filter(None, (self.name[:60], field.title if field else "")))
         field = field or self.columns.named.get(Column.STAGE)
         return self.block.place(self.index, field.index if field else 0, label)
 
@@ -129,7 +129,9 @@ class _Row:
         else:
             life = Life(shape or 1.0, self.read(field, lambda cell, mark: _lifetime(cell, mark, field.hours)))
         if mission_time is None:
-            raise InputError(f"{kind} needs a mission time. Set Mission time, such as 8760 or 1 year.", self.place(field))
+            raise InputError(
+                f"{kind} needs a mission time. Set Mission time, such as 8760 or 1 year.", self.place(field)
+            )
         return life.at(mission_time), life
 
 

@@ -22,7 +22,9 @@ HOURS = {
 _LARGEST = 1e100
 _MULTIPLES = {"": 1.0, "k": 1e3, "thousand": 1e3, "million": 1e6, "mio": 1e6, "billion": 1e9}
 _CURRENCY = r"(?:US\$|[$€£¥₹]|USD|EUR|GBP|CHF|INR)"
-_DRESSED = re.compile(rf"([+-]?) ?{_CURRENCY}? ?([+-]?)([0-9.,' ]*[0-9.,])(e[+-]?[0-9]{{1,4}})? ?(%?) ?{_CURRENCY}?", re.I)
+_DRESSED = re.compile(
+    rf"([+-]?) ?{_CURRENCY}? ?([+-]?)([0-9.,' ]*[0-9.,])(e[+-]?[0-9]{{1,4}})? ?(%?) ?{_CURRENCY}?", re.I
+)
 _DIGITS = {
     mark: re.compile(rf"([0-9]*|[1-9][0-9]{{0,2}}([{group}' ])[0-9]{{3}}(?:\2[0-9]{{3}})*)(?:[{mark}]([0-9]*))?")
     for mark, group in ((".", ","), (",", "."))
@@ -96,7 +98,9 @@ def _as_float(cell: Cell, decimal: str | None) -> float:
     if values:
         low, high = map(amount_text, sorted(values))
         raise BadValue(f"{quoted(cell)} could mean {low} or {high}. Enter it as a number, or with no thousands mark.")
-    raise BadValue(f"{quoted(cell)} is not a number. Write a number." if text(cell) else "the cell is blank. Write a number.")
+    raise BadValue(
+        f"{quoted(cell)} is not a number. Write a number." if text(cell) else "the cell is blank. Write a number."
+    )
 
 
 def text(cell: Cell) -> str:
@@ -159,7 +163,9 @@ def rate_span(unit: str) -> float | None:
     unit = unit.lower().replace("_", " ").strip()
     if named := {"fit": 1e9, "fits": 1e9, "fpmh": 1e6}.get(unit):
         return named
-    if found := re.fullmatch(r"(?:in )?(failures?|fails|f|1|%|(?:[x×] ?)?(?:1e|10\^)-([0-9]{1,2}))? ?(?:per|/)(.+)", unit):
+    if found := re.fullmatch(
+        r"(?:in )?(failures?|fails|f|1|%|(?:[x×] ?)?(?:1e|10\^)-([0-9]{1,2}))? ?(?:per|/)(.+)", unit
+    ):
         length = span(found[3])
         return length and length * (100.0 if found[1] == "%" else 10.0 ** int(found[2] or 0))
     if found := re.fullmatch(r"([a-z]+) ?(?:\^?-1|⁻¹)", unit):

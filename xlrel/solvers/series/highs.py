@@ -21,7 +21,8 @@ _ROW_SIZE = 1e4
 _PROOF = 1e-10
 """The share of the objective by which a design may lie above HiGHS's bound and count as proved."""
 _TIE_NODES = 500
-_OPTIMAL, _INFEASIBLE = 0, 2
+_MOST_CUTS = 40
+_OPTIMAL, _INFEASIBLE, _FAILED = 0, 2, 4
 _STANDARD_OUTPUT = threading.Lock()
 
 
@@ -31,19 +32,17 @@ def highs_search(table: Knapsack, relaxation: Relaxation, ceiling: float, deadli
     wanted[relaxation.base] = True
     model = _Model(table, np.flatnonzero(wanted), deadline)
     scale = min(1.0, _OBJECTIVE_SIZE / max(ceiling, 1.0))
-    design, answer = model.solve(table.objective, scale, table.caps)
-    if answer is not None and answer.status == _INFEASIBLE:
-        return Finding([], ceiling, proved=True)
-    if answer is None or answer.get("mip_dual_bound") is None:
-        return Finding([], -np.inf, proved=False)
-    bound = min(answer.mip_dual_bound / scale + model.floor[table.objective], ceiling)
-
-    caps, margin = table.caps, 1e-6 * model.row_units
-    while design is not None and not table.fits(design):  # HiGHS lets a row be passed by its tolerance
-        caps = np.where(table.totals(design) > table.caps, caps - np.maximum(margin, 1.0), caps)
-        design, _ = model.solve(table.objective, scale, caps)
-        margin = margin * 10
-    if design is None:
+    bound = -np.inf
+    for _ in range(_MOST_CUTS):
+        design, answer = model.solve(table.objective, scale, table.caps)
+        if answer is not None and answer.status == _INFEASIBLE:
+            return Finding([], ceiling, proved=True)
+        if answer is not None and answer.get("mip_dual_bound") is not None:
+            bound = min(max(answer.mip_dual_bound / scale + model.floor[table.objective], bound), ceiling)
+        if design is None or table.fits(design):
+            break
+        model.exclude(design)  # HiGHS lets a row be passed by its tolerance
+    if design is None or not table.fits(design):
         return Finding([], bound, proved=False)
     value = min(table.value(design), ceiling)
     proved = answer.status == _OPTIMAL and value - bound <= max(_PROOF * value, 0.5)
@@ -65,6 +64,8 @@ class _Model:
         self.extra = table.values[np.concatenate([kind[0] for kind in self.kinds])] - least[self.kind]
         self.floor = self.sizes @ least
         self.row_units = np.maximum(self.extra.max(axis=0) / _ROW_SIZE, 1.0)
+        self.cuts: list[list[tuple[Indices, int]]] = []
+        """Each cut lists sets of variables with a count. In one of the sets, fewer stages than that must take one."""
 
     def solve(self, objective: int, scale: float, caps: Floats, **options: int) -> tuple[Indices | None, Any]:
         from scipy import sparse
@@ -74,21 +75,67 @@ class _Model:
         if seconds <= 0:
             return None, None
         count = len(self.kind)
+        switches = sum(map(len, self.cuts))
         capped = np.isfinite(caps)
-        membership = sparse.csr_matrix((np.ones(count), (self.kind, np.arange(count))))
-        rows = (self.extra / self.row_units).T[capped]
+        membership = sparse.csr_matrix(
+            (np.ones(count), (self.kind, np.arange(count))), (len(self.kinds), count + switches)
+        )
+        rows = np.pad((self.extra / self.row_units).T[capped], ((0, 0), (0, switches)))
+        constraints = [
+            LinearConstraint(membership, self.sizes, self.sizes),
+            LinearConstraint(rows, -np.inf, ((caps - self.floor) / self.row_units)[capped]),
+        ]
+        if self.cuts:
+            cut_rows, cut_caps = self._cut_rows(sparse.lil_matrix((switches + len(self.cuts), count + switches)))
+            constraints.append(LinearConstraint(cut_rows.tocsr(), -np.inf, cut_caps))
         with _silenced():
             answer = milp(
-                self.extra[:, objective] * scale,
-                integrality=np.ones(count),
-                bounds=Bounds(0, self.sizes[self.kind]),
-                constraints=[
-                    LinearConstraint(membership, self.sizes, self.sizes),
-                    LinearConstraint(rows, -np.inf, ((caps - self.floor) / self.row_units)[capped]),
-                ],
+                np.pad(self.extra[:, objective] * scale, (0, switches)),
+                integrality=np.ones(count + switches),
+                bounds=Bounds(0, np.append(self.sizes[self.kind], np.ones(switches))),
+                constraints=constraints,
                 options={"mip_rel_gap": 0.0, "time_limit": seconds, **options},
             )
-        return (None if answer.x is None else self._design(np.rint(answer.x).astype(np.intp))), answer
+        if answer.status == _FAILED and "presolve" not in options:  # presolve trips on a design at its tolerance
+            return self.solve(objective, scale, caps, presolve=False, **options)
+        return (None if answer.x is None else self._design(np.rint(answer.x[:count]).astype(np.intp))), answer
+
+    def exclude(self, design: Indices) -> None:
+        """Cut off a design that breaks a cap, with every design that uses as much in the stages that break it."""
+        table = self.table
+        column = int((table.totals(design) > table.caps).argmax())
+        kind_of = np.empty(len(design), np.intp)
+        extra = np.empty(len(design))
+        for number, kind in enumerate(self.kinds):
+            stages = table.stage[kind[:, 0]]
+            kind_of[stages] = number
+            extra[stages] = table.values[design[stages], column] - table.values[kind[0], column].min()
+        order = np.argsort(extra)
+        cover = order[np.cumsum(extra[order]) >= table.totals(design)[column] - table.caps[column]]
+        self.cuts.append(
+            [
+                (
+                    np.flatnonzero((self.kind == kind) & (self.extra[:, column] >= level)),
+                    int(((kind_of[cover] == kind) & (extra[cover] >= level)).sum()),
+                )
+                for kind, level in sorted(set(zip(kind_of[cover].tolist(), extra[cover].tolist(), strict=True)))
+            ]
+        )
+
+    def _cut_rows(self, rows: Any) -> tuple[Any, list[int]]:
+        """A switch for each of a cut's conditions, which holds where it is on; at least one must be."""
+        caps: list[int] = []
+        switch = len(self.kind)
+        for cut in self.cuts:
+            for variables, takers in cut:
+                size = self.sizes[self.kind[variables[0]]]
+                rows[len(caps), variables] = 1
+                rows[len(caps), switch] = size - takers + 1
+                caps.append(size)
+                switch += 1
+            rows[len(caps), switch - len(cut) : switch] = -1
+            caps.append(-1)
+        return rows, caps
 
     def _design(self, takers: Indices) -> Indices:
         design = np.empty(len(self.table.starts), np.intp)

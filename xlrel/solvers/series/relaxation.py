@@ -93,7 +93,7 @@ def _best_prices(table: Knapsack, known: Indices | None) -> Floats:
             multipliers = np.maximum(-duals[:size], 0.0)
             prices[capped] = multipliers * scale / room
             entering, cost = column(table.pick(_weights(table, prices)))
-            bound = cost + multipliers @ (entering[:size] - 1.0)
+            bound = float(cost + multipliers @ (entering[:size] - 1.0))
             if bound > best_bound:
                 best_bound, best = bound, prices[capped]
             if duals.sum() - best_bound <= 1e-11 * max(abs(best_bound), 1.0):

@@ -168,7 +168,9 @@ def _refined(table: Knapsack, design: Indices, deadline: float) -> Indices:
         return design
     options = np.flatnonzero(np.isin(table.stage, fine))
     caps = table.caps - table.totals(np.delete(design, fine))
-    rest = _solve(Knapsack(table.values[options], np.searchsorted(fine, table.stage[options]), options, caps, LOSS), deadline)
+    rest = _solve(
+        Knapsack(table.values[options], np.searchsorted(fine, table.stage[options]), options, caps, LOSS), deadline
+    )
     if rest.ids is None or not rest.proved:
         return design
     refined = design.copy()

@@ -1,0 +1,108 @@
+"""`exact` against enumeration in exact fractions, through the core search and through HiGHS."""
+
+import random
+import time
+
+import pytest
+
+import xlrel
+from tests import oracle, problems
+from xlrel.solvers.series import core
+
+TIE = oracle.fraction("1e-12")
+
+
+@pytest.fixture(params=["core", "highs"])
+def engine(request, monkeypatch):
+    if request.param == "highs":
+        monkeypatch.setattr(core, "MOST_WORK", -1)
+    return request.param
+
+
+def check_most_reliability(seed, slack=TIE):
+    rows, limits = problems.small(seed)
+    designs = list(oracle.designs(rows, limits))
+    if not designs:
+        with pytest.raises(xlrel.Infeasible):
+            xlrel.allocate(rows, limits)
+        return
+    result = xlrel.allocate(rows, limits)
+    best = max(value for _, value in designs)
+    reached = oracle.reliability(rows, result.units)
+    assert (result.status, result.gap) == ("optimal", 0), seed
+    assert oracle.fits(rows, result.units, limits), seed
+    assert 1 - reached <= (1 - best) * (1 + slack), seed
+    assert result.unreliability == pytest.approx(float(1 - reached), rel=1e-12, abs=0), seed
+    if slack == TIE:
+        cheapest = min(oracle.use(rows, units, "Cost") for units, value in designs if value >= reached)
+        assert oracle.use(rows, result.units, "Cost") == cheapest, seed
+
+
+def check_least_cost(seed):
+    rows, limits = problems.small(seed)
+    limits["Cost"] = None
+    designs = list(oracle.designs(rows, limits))
+    if not designs:
+        return
+    target = round(float(random.Random(seed).choice(designs)[1]), random.Random(seed).choice([3, 6, 12]))
+    if target == 0:
+        return
+    goal = oracle.fraction(target)
+    certain = [oracle.use(rows, units, "Cost") for units, value in designs if value >= goal]
+    try:
+        result = xlrel.allocate(rows, limits, goal="min cost", target=target)
+    except xlrel.Infeasible:
+        assert not certain, seed
+        return
+    assert result.status == "optimal", seed
+    assert oracle.fits(rows, result.units, limits), seed
+    assert 1 - oracle.reliability(rows, result.units) <= (1 - goal) * (1 + TIE), seed
+    assert not certain or oracle.use(rows, result.units, "Cost") <= min(certain), seed
+
+
+def test_most_reliability_equals_enumeration(engine):
+    for seed in range(150):
+        check_most_reliability(seed, TIE if engine == "core" else 100 * TIE)
+
+
+def test_least_cost_equals_enumeration(engine):
+    for seed in range(150):
+        check_least_cost(seed)
+
+
+def test_a_design_that_misses_the_target_by_a_hair_is_not_taken(engine):
+    rows = [
+        {"Reliability": 0.9, "Cost": 1, "Max units": 4},
+        {"Unreliability": 1e-13, "Cost": 1, "Max units": 1},
+        {"Unreliability": 1e-20, "Cost": 1, "Max units": 3},
+    ]
+    result = xlrel.allocate(rows, goal="min cost", target=0.99)
+    assert (result.status, result.units) == ("optimal", (3, 1, 1))
+
+
+@pytest.mark.parametrize("resources", [1, 2, 3])
+def test_both_engines_agree_on_fifty_stages(resources, monkeypatch):
+    rows, limits = problems.large(50, resources, seed=resources)
+    by_core = xlrel.allocate(rows, limits)
+    monkeypatch.setattr(core, "MOST_WORK", -1)
+    by_highs = xlrel.allocate(rows, limits)
+    assert by_core.status == by_highs.status == "optimal"
+    assert by_core.units == by_highs.units
+    assert by_highs.steps["Action"].str.contains("HiGHS").any()
+
+
+def test_with_no_time_the_gap_covers_the_optimum():
+    rows, limits = problems.large(200, 3, seed=1)
+    hurried, best = xlrel.allocate(rows, limits, time_limit=0), xlrel.allocate(rows, limits)
+    assert (hurried.status, best.status) == ("feasible", "optimal")
+    assert oracle.fits(rows, hurried.units, limits)
+    assert hurried.unreliability * (1 - hurried.gap) <= best.unreliability <= hurried.unreliability
+    assert 0 < hurried.gap < 0.05
+
+
+def test_the_search_stops_when_the_clock_passes_the_limit(monkeypatch):
+    ticks = iter(range(10**9))
+    monkeypatch.setattr(time, "monotonic", lambda: next(ticks))
+    result = xlrel.allocate(*problems.large(200, 6, seed=1), time_limit=20)
+    assert result.status == "feasible"
+    assert next(ticks) < 30

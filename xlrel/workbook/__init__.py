@@ -1,0 +1,1 @@
+"""Files: reading them, adding sheets to them, and making templates."""

@@ -1,0 +1,97 @@
+"""Put xlrel's sheets into a workbook's package, replacing those of an earlier run and nothing else."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+
+from xlrel.reports.sheet import NOTE, Sheet
+from xlrel.workbook import xml
+from xlrel.workbook.book import Book, Tab
+from xlrel.workbook.package import SPREADSHEET_TYPE, Package
+from xlrel.workbook.sheet_xml import sheet_xml
+from xlrel.workbook.styles import Styles
+
+_OUR_NAME = re.compile(r"(.*?)(?: \(xlrel(?: [0-9]+)?\))?")
+
+
+def plain_name(name: str) -> str:
+    """A sheet's name, less what xlrel adds where the user has a sheet of that name."""
+    found = _OUR_NAME.fullmatch(name)
+    return found[1] if found else name
+
+
+def free_name(name: str, taken: Iterable[str]) -> str:
+    used = {other.casefold() for other in taken}
+    choices = [name, f"{name} (xlrel)", *(f"{name} (xlrel {number})" for number in range(2, len(used) + 3))]
+    return next(choice for choice in choices if choice.casefold() not in used)
+
+
+def add_sheets(package: Package, sheets: Sequence[Sheet], replaceable: Collection[str] = ()) -> None:
+    """Add sheets. One is xlrel's own, and so replaced or removed, if it has a replaceable name and bears the mark."""
+    book = Book(package)
+    styles = Styles(book)
+    ours = {
+        plain_name(tab.name): tab
+        for tab in book.tabs
+        if plain_name(tab.name) in replaceable and book.written_by_xlrel(tab)
+    }
+    if ours:  # the chain lists the old sheets' formulas, and Excel rebuilds it when it is absent
+        package.unlink(book.part, [link for link in package.links(book.part) if link.kind == "calcChain"])
+    sheets = list(sheets)
+    for name, tab in ours.items():
+        if any(sheet.name == name for sheet in sheets):
+            continue
+        if _referred_to(book, tab):
+            sheets.append(Sheet.titled(name, name))
+            sheets[-1].paragraph(
+                "The last run did not write this report. It is kept because formulas refer to it.", NOTE
+            )
+        else:
+            _remove(Book(package), tab)
+    for sheet in sheets:
+        book = Book(package)
+        if old := ours.get(sheet.name):
+            package.unlink(old.link.target, package.links(old.link.target))
+            selected = book.tabs.index(old) == _active(book)
+            package.write(old.link.target, sheet_xml(sheet, styles, book.namespace(xml.MAIN), selected))
+        else:
+            _append(book, sheet.name, sheet_xml(sheet, styles, book.namespace(xml.MAIN), not book.tabs))
+    styles.save()
+
+
+def _active(book: Book) -> int:
+    return next((int(view.get("activeTab", "0")) for view in xml.named(book.tree, "workbookView")), 0)
+
+
+def _append(book: Book, name: str, content: str) -> None:
+    package, relationships = book.package, book.namespace(xml.RELATIONSHIPS)
+    part = package.unused_name("xl/worksheets/sheet{}.xml")
+    package.add(part, content, f"{SPREADSHEET_TYPE}.worksheet+xml")
+    link = package.link(book.part, f"{relationships}/worksheet", part)
+    number = 1 + max((int(sheet.get("sheetId", "0")) for sheet in xml.named(book.tree, "sheet")), default=0)
+    name = xml.escaped(free_name(name, (tab.name for tab in book.tabs)))
+    entry = f'<sheet xmlns:r="{relationships}" name="{name}" sheetId="{number}" r:id="{link}"/>'
+    package.write(book.part, xml.appended(package.text(book.part), "sheets", entry))
+
+
+def _referred_to(book: Book, tab: Tab) -> bool:
+    mention = re.compile(rf"{re.escape(tab.name)}'?[!:]", re.I)
+    names = [name.text or "" for name in xml.named(book.tree, "definedName") if "localSheetId" not in name.attrib]
+    formulas = (
+        formula.text for other in book.worksheets if other != tab for formula in book.cells(other).formulas.values()
+    )
+    return any(map(mention.search, names)) or any(map(mention.search, formulas))
+
+
+def _remove(book: Book, tab: Tab) -> None:
+    """Take a sheet out. Names and views count sheets by position, so those after it move up."""
+    gone = book.tabs.index(tab)
+    text = xml.without(book.package.text(book.part), "sheet", "id", tab.link.id)
+    text = xml.without(text, "definedName", "localSheetId", str(gone))
+    text = xml.element_pattern("definedNames").sub(lambda found: found[0] if (found[3] or "").strip() else "", text)
+
+    def moved(found: re.Match[str]) -> str:
+        index = int(found[2])
+        return f'{found[1]}="{max(index - 1, 0) if index >= gone else index}"'
+
+    book.package.write(book.part, re.sub(r'\b(localSheetId|activeTab|firstSheet)="([0-9]+)"', moved, text))
+    book.package.unlink(book.part, [tab.link])

@@ -1,0 +1,192 @@
+"""Read a worksheet part: each cell's value, and its formula if it has one."""
+
+import datetime
+import functools
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import IO, Literal, NamedTuple
+
+from xlrel.model.errors import InputError, Place
+from xlrel.tables.grid import Cell, CellError
+from xlrel.workbook import xml
+
+MOST_CELLS = 5_000_000
+LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
+_PIECE = 1 << 20
+_LONGEST_ROW = 64 * _PIECE
+_DATA_START = re.compile(rb"<((?:[\w.-]+:)?)sheetData[^>]*?(/?)>")
+_ROOT = re.compile(rf"<([\w:.-]+){xml.ATTRIBUTES}>")
+_ADDRESS = re.compile(r"\$?([A-Za-z]{1,3})\$?([0-9]{1,7})")
+
+DateKind = Literal["date", "duration"]
+
+
+class Area(NamedTuple):
+    """A rectangle of cells, counted from 1, with both ends included."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    def cells(self) -> Iterator[tuple[int, int]]:
+        return (
+            (row, column) for row in range(self.top, self.bottom + 1) for column in range(self.left, self.right + 1)
+        )
+
+
+class StoredFormula(NamedTuple):
+    text: str
+    """Without its =. Empty in a cell that shares the formula of an earlier one."""
+    kind: str
+    area: Area | None
+    """The cells that an array formula fills."""
+    group: str | None
+    """What the cells of a shared formula have in common."""
+    has_value: bool
+    dynamic: bool
+    """Whether the formula spills, as against one entered over a fixed area."""
+
+
+@dataclass(frozen=True)
+class Lookups:
+    """What a sheet's cells refer to elsewhere in the workbook."""
+
+    strings: Sequence[str]
+    date_styles: Mapping[str, DateKind]
+    epoch: datetime.datetime
+
+
+@dataclass
+class SheetCells:
+    rows: list[list[Cell]] = field(default_factory=list)
+    """From A1. Rows end at their last value."""
+    formulas: dict[tuple[int, int], StoredFormula] = field(default_factory=dict)
+
+    def get(self, row: int, column: int) -> Cell:
+        cells = self.rows[row - 1] if row <= len(self.rows) else ()
+        return cells[column - 1] if column <= len(cells) else None
+
+    def set(self, row: int, column: int, value: Cell) -> int:
+        """Store a value, and return how many places that added."""
+        if row > len(self.rows):
+            self.rows.extend([] for _ in range(row - len(self.rows)))
+        cells = self.rows[row - 1]
+        added = max(column - len(cells), 0)
+        cells.extend([None] * added)
+        cells[column - 1] = value
+        return added
+
+
+@functools.cache
+def column_number(letters: str) -> int:
+    return functools.reduce(lambda number, letter: number * 26 + ord(letter) - ord("A") + 1, letters.upper(), 0)
+
+
+def position(address: str) -> tuple[int, int]:
+    found = _ADDRESS.fullmatch(address)
+    if not found or not 1 <= int(found[2]) <= LAST_ROW or column_number(found[1]) > LAST_COLUMN:
+        raise xml.damaged(f"{address[:20]} is not a cell")
+    return int(found[2]), column_number(found[1])
+
+
+def area_of(reference: str) -> Area:
+    first, _, last = reference.partition(":")
+    return Area(*position(first), *position(last or first))
+
+
+def read_cells(stream: IO[bytes], name: str, lookups: Lookups, last_row: int = LAST_ROW) -> SheetCells:
+    sheet, size, number = SheetCells(), 0, 0
+    for row in _rows(stream, name):
+        try:
+            number, column = int(row.get("r", number + 1)), 0
+            if number > last_row:
+                break
+            for cell in row:
+                address = cell.get("r")
+                number, column = position(address) if address else (max(number, 1), column + 1)
+                if len(cell) and (value := _read(cell, (number, column), sheet, lookups)) is not None:
+                    size += sheet.set(number, column, value)
+        except (ValueError, IndexError) as error:
+            if isinstance(error, InputError):
+                raise
+            raise xml.damaged(f"row {number} of the sheet {name} cannot be read") from None
+        if size > MOST_CELLS:
+            message = f"the sheet has more than {MOST_CELLS:,} cells. Copy the tables into a workbook of their own."
+            raise InputError(message, Place(name))
+    return sheet
+
+
+def _rows(stream: IO[bytes], name: str) -> Iterator[xml.Element]:
+    """The row elements, parsed a piece at a time. Pieces that hold only formatting are passed over unparsed."""
+    data = stream.read(_PIECE)
+    if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
+        data = xml.decoded(data + stream.read(_LONGEST_ROW), name).encode()
+    while not (start := _DATA_START.search(data)) and len(data) < _LONGEST_ROW and (more := stream.read(_PIECE)):
+        data += more
+    root = _ROOT.search(xml.decoded(data[: start.start()], name)) if start else None
+    if not start or not root:
+        raise xml.damaged(f"the sheet {name} has no cells part")
+    prefix, data = start[1], data[start.end() :]
+    row_start, data_end = b"<" + prefix + b"row", b"</" + prefix + b"sheetData"
+    content = [b"</" + prefix + b"v>", b"</" + prefix + b"is>", b"<" + prefix + b"f"]
+    done = bool(start[2])
+    while not done:
+        done = (end := data.find(data_end)) >= 0
+        end = end if done else max(data.rfind(row_start), 0)
+        piece, data = data[:end], data[end:]
+        if any(mark in piece for mark in content) or piece.count(row_start) != piece.count(row_start + b' r="'):
+            yield from xml.parse(f"{root[0]}{xml.decoded(piece, name)}</{root[1]}>", f"the sheet {name}")
+        if not done:
+            if not (more := stream.read(_PIECE)) or len(data) > _LONGEST_ROW:
+                raise xml.damaged(f"the sheet {name} is cut short")
+            data += more
+
+
+def _read(cell: xml.Element, at: tuple[int, int], sheet: SheetCells, lookups: Lookups) -> Cell:
+    kind, stored, formula = cell.get("t", "n"), None, None
+    for child in cell:
+        tag = child.tag
+        if tag.endswith("}v"):
+            stored = child.text or ("" if kind == "str" else None)
+        elif tag.endswith("}f"):
+            formula = child
+        elif tag.endswith("}is"):
+            kind, stored = "inline", rich_text(child)
+    if formula is not None:
+        form = formula.get("t", "normal")
+        area = area_of(formula.get("ref", "")) if form in ("array", "dataTable") and formula.get("ref") else None
+        sheet.formulas[at] = StoredFormula(
+            formula.text or "", form, area, formula.get("si"), stored is not None, "cm" in cell.attrib
+        )
+    if stored is None:
+        return None
+    if kind == "n":
+        return dated(float(stored), lookups.date_styles.get(cell.get("s", "0")), lookups.epoch)
+    if kind == "s":
+        return lookups.strings[int(stored)]
+    if kind == "b":
+        return stored.strip() in ("1", "true")
+    if kind == "e":
+        return CellError(stored)
+    if kind == "d":
+        return datetime.datetime.fromisoformat(stored if "-" in stored else f"1899-12-30T{stored.lstrip('T')}")
+    return stored if kind == "inline" else xml.plain_text(stored)
+
+
+def dated(number: float, kind: DateKind | None, epoch: datetime.datetime) -> Cell:
+    """A number as its format shows it."""
+    if kind is None or not math.isfinite(number) or not 0 <= number < 2_900_000:
+        return number
+    length = datetime.timedelta(days=number)
+    if kind == "duration":
+        return length
+    return (epoch + length).date() if number.is_integer() else epoch + length
+
+
+def rich_text(element: xml.Element) -> str:
+    """The text of a string item, without any phonetic guide."""
+    runs = [element, *(run for run in element if run.tag.endswith("}r"))]
+    return xml.plain_text("".join(child.text or "" for run in runs for child in run if child.tag.endswith("}t")))

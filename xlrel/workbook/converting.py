@@ -1,0 +1,37 @@
+"""Carry an input that is not an xlsx package over into a new one, which can be solved again as it stands."""
+
+import re
+from collections.abc import Sequence
+
+from xlrel.model.allocation import Value
+from xlrel.reports.input_sheets import input_sheet
+from xlrel.reports.sheet import Sheet
+from xlrel.tables.grid import Cell, Entry, Grid, Tables, text_of
+
+_PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]{1,17})?(?:[eE][+-]?[0-9]{1,2})?")
+
+
+def input_sheets(grids: Sequence[Grid], found: Tables, given: Tables) -> list[Sheet]:
+    """The file's own sheets; and, where the file has no such table, the limits and settings that were given."""
+    sheets = []
+    for grid in grids:
+        header_row = found.stages.header_row if grid.name == found.stages.source else 0
+        rows = [[_value(cell, grid.decimal) for cell in row] for row in grid.rows]
+        sheets.append(input_sheet(grid.name, rows, header_row))
+    if given.limits and not found.limits:
+        sheets.append(_entries("Limits", ("Resource", "Limit"), given.limits))
+    if given.settings and not found.settings:
+        sheets.append(_entries("Settings", ("Setting", "Value"), given.settings))
+    return sheets
+
+
+def _entries(name: str, header: tuple[str, str], entries: Sequence[Entry]) -> Sheet:
+    return input_sheet(name, [header, *((entry.name, _value(entry.value, ".")) for entry in entries)], 1)
+
+
+def _value(cell: Cell, decimal: str | None) -> Value:
+    """Text becomes a number only where it can mean nothing else."""
+    if isinstance(cell, str):
+        plain = _PLAIN_NUMBER.fullmatch(cell) and (decimal == "." or "." not in cell)
+        return float(cell) if plain else cell
+    return cell if isinstance(cell, int | float | None) and not isinstance(cell, bool) else text_of(cell)

@@ -1,0 +1,68 @@
+"""Read CSV and TSV files as spreadsheets and people save them."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+
+from xlrel.model.errors import InputError, Place
+from xlrel.tables import names
+from xlrel.tables.grid import Cell, CellError, Grid
+from xlrel.workbook.cells import MOST_CELLS
+
+_DELIMITERS = ",;\t|"
+_SAMPLE_ROWS = 200
+_ERRORS = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
+
+
+def read_text(data: bytes, name: str) -> Grid:
+    text = _decoded(data)
+    if "\0" in text:
+        raise InputError("The file is neither a workbook nor text. Save it as .xlsx or .csv.")
+    if hint := re.match(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', text):
+        delimiter, text = hint[1], "\n" + text[hint.end() :]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text, delimiter))
+    rows: list[list[Cell]] = []
+    size = 0
+    try:
+        for row in csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True):
+            rows.append([CellError(cell) if cell in _ERRORS else cell or None for cell in row])
+            if (size := size + len(row) + 1) > MOST_CELLS:
+                raise InputError(f"The file has more than {MOST_CELLS:,} cells. Keep only the Stages table in it.")
+    except csv.Error:
+        place = Place(name, len(rows) + 1)
+        raise InputError("a quotation mark opens here and is not closed. Close or remove it.", place) from None
+    return Grid(name, rows, "." if delimiter == "," else None, delimiter)
+
+
+def _decoded(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encodings = ["utf-32"]
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif data[:400].count(0) > len(data[:400]) // 4:
+        encodings = ["utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"]
+    else:
+        encodings = ["utf-8-sig", "cp1252", "latin-1"]
+    for encoding in encodings:
+        try:
+            return data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
+        except UnicodeDecodeError:
+            continue
+    raise InputError("The file's text is cut short or damaged. Save it again as CSV UTF-8.")
+
+
+def _fit(text: str, delimiter: str) -> tuple[int, int]:
+    """How well a delimiter explains a file: the headers that it reveals, then the cells in rows of one width."""
+    lines = io.StringIO(text[:200_000], newline="")
+    try:
+        rows = list(itertools.islice(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), _SAMPLE_ROWS))
+    except csv.Error:
+        return 0, 0
+    wide = [row for row in rows if len(row) > 1]
+    known = (sum(names.header_of(cell[:100]).key in names.KNOWN_KEYS for cell in row) for row in wide)
+    widths = Counter(map(len, wide))
+    return max(known, default=0), max((width * count for width, count in widths.items()), default=0)
