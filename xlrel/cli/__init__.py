@@ -78,6 +78,46 @@ def template(
         write_templates(name, output, everything, force)
 
 
+addin = typer.Typer(help="Build, install or remove the Excel add-in.", no_args_is_help=True, rich_markup_mode=None)
+app.add_typer(addin, name="addin")
+
+
+@addin.command()
+def build(
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="Where to write.")] = Path(
+        "xlrel.xlam"
+    ),
+) -> None:
+    """Write the add-in to a file. This needs no Excel."""
+    from xlrel.cli.addin import build_addin
+
+    build_addin(output)
+
+
+@addin.command()
+def install() -> None:
+    """Have Excel load the add-in, with this Python, for this user."""
+    from xlrel.cli.addin import install_addin
+
+    install_addin()
+
+
+@addin.command()
+def uninstall() -> None:
+    """Remove the add-in."""
+    from xlrel.cli.addin import uninstall_addin
+
+    uninstall_addin()
+
+
+@app.command()
+def doctor() -> None:
+    """Check the installation, and give a remedy for each fault."""
+    from xlrel.cli.addin import report_findings
+
+    raise typer.Exit(report_findings())
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -72,7 +72,7 @@ class Terminal:
 
     def _line(self, outcome: Outcome) -> None:
         text = outcome.message
-        if "reliability" in outcome.figures:
+        if "reliability" in outcome.figures and not outcome.failed:
             chance = Chance(outcome.figures["reliability"], outcome.figures["unreliability"])
             text = (
                 f"{outcome.status}, reliability {reliability_text(chance)}, unreliability {unreliability_text(chance)}"

@@ -31,7 +31,7 @@ class Place(NamedTuple):
         if self.on_sheet and self.row:
             where = f"{where}!{self.address}" if where.isidentifier() else f"'{where}'!{self.address}"
         elif self.row:
-            where = f"{where} row {self.row}"
+            where = f"{where} row {self.row}" + (f", column {self.column}" if self.column else "")
         return f"{where} ({self.label})" if self.label else where
 
 
@@ -53,3 +53,11 @@ class Infeasible(Exception):
 
     def __init__(self, message: str) -> None:
         super().__init__(one_line(message))
+
+
+def own_fault(error: Exception) -> str:
+    """One line for a failure that is not the user's."""
+    if isinstance(error, MemoryError):
+        return "There was not enough memory. Set Max units, or split the problem."
+    fault = one_line(f"{type(error).__name__}: {error}")[:300]
+    return f"xlrel failed through a fault of its own ({fault}). Please report it."

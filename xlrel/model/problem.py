@@ -73,6 +73,8 @@ class Problem:
     settings: Settings
     warnings: tuple[str, ...] = ()
     """What was doubtful in the input."""
+    misspelt: tuple[str, ...] = ()
+    """Those of the warnings that may mean a wrong answer: columns left out for their spelling."""
 
     @cached_property
     def rows(self) -> tuple[tuple[Stage, Part], ...]:

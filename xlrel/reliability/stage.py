@@ -3,6 +3,7 @@
 Every figure is a sum of positive terms, so reliability and unreliability each keep their digits however small.
 """
 
+import bisect
 import math
 from collections.abc import Sequence
 
@@ -79,6 +80,16 @@ def k_out_of_n(required: int, groups: Sequence[Group]) -> Chance:
     *others, (count, unit) = groups
     reliability, unreliability = with_others(required, others, count, unit)
     return Chance(float(reliability[0]), float(unreliability[0]))
+
+
+def fewest_units(required: int, unit: Chance, target: Chance) -> int | None:
+    """The fewest identical units whose k-out-of-n group reaches a target; one exactly on it does."""
+
+    def reaches(count: int) -> bool:
+        return k_out_of_n(required, [(count, unit)]).loss <= target.loss * (1 + 1e-13)
+
+    most = 10**15
+    return bisect.bisect_left(range(most), True, lo=required, key=reaches) if reaches(most) else None
 
 
 def groups_of(stage: Stage, design: Design) -> list[Group]:

@@ -33,6 +33,14 @@ def design_table(allocation: Allocation) -> Table:
     return Table(header, tuple(rows))
 
 
+def answer_table(allocation: Allocation) -> Table:
+    """The design, then a System row and a Status row."""
+    table = design_table(allocation)
+    system: tuple[Value, ...] = ("System", sum(allocation.units), *allocation.system, *allocation.use)
+    remarks = " ".join([f"{verdict(allocation)}.", *allocation.warnings])
+    return Table(table.header, (*table.rows, system, ("Status", allocation.status, remarks)))
+
+
 def goal_text(allocation: Allocation) -> str:
     settings = allocation.problem.settings
     if allocation.status == "evaluated":

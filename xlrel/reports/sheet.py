@@ -27,7 +27,7 @@ class Style(NamedTuple):
     size: int = 11
     colour: str = "000000"
     fill: str = ""
-    align: Literal["left", "right", "center"] = "right"
+    align: Literal["left", "right", "center", "general"] = "right"
     wrap: bool = False
     rule: Literal["", "top", "bottom"] = ""
 
@@ -143,6 +143,18 @@ class Sheet:
                 lines = _lines(text, (room - 1) * (11.4 if style.bold else 12) / style.size)
                 heights[row] = min(max(heights.get(row, 0), lines * _LINE_HEIGHT * max(style.size, 11) / 11 + 2), 409)
         return heights
+
+
+def bears_mark(second_row: object) -> bool:
+    """Whether a sheet with this in A2 is one of xlrel's own."""
+    return isinstance(second_row, str) and second_row.startswith(MARK)
+
+
+def retired(name: str) -> Sheet:
+    """What stands in for a report that is no longer written, where removing it would break the user's formulas."""
+    sheet = Sheet.titled(name, name)
+    sheet.paragraph("The last run did not write this report. It is kept because formulas refer to it.", NOTE)
+    return sheet
 
 
 def _lines(text: str, room: float) -> int:

@@ -31,6 +31,12 @@ def solve(problem: Problem) -> Allocation:
     return assess(problem, answer.design, "optimal" if answer.proved else "feasible", answer.gap, answer.steps)
 
 
+def check(problem: Problem) -> None:
+    """Raise for whatever is known to be wrong without a search."""
+    if not _is_only_to_evaluate(problem):
+        _refuse_free_parts(problem)
+
+
 def evaluate(problem: Problem) -> Allocation:
     """The figures of the design in the Units column."""
     return assess(problem, problem.given_design(), "evaluated")
@@ -38,9 +44,11 @@ def evaluate(problem: Problem) -> Allocation:
 
 def solve_or_evaluate(problem: Problem) -> Allocation:
     """What a workbook asks for: the best design, or with a given design and nothing to optimise, its figures."""
-    if problem.has_given_design and not problem.limited and problem.minimised is None:
-        return evaluate(problem)
-    return solve(problem)
+    return evaluate(problem) if _is_only_to_evaluate(problem) else solve(problem)
+
+
+def _is_only_to_evaluate(problem: Problem) -> bool:
+    return problem.has_given_design and not problem.limited and problem.minimised is None
 
 
 def _refuse_free_parts(problem: Problem) -> None:

@@ -28,6 +28,7 @@ class Columns:
         self._headers = [names.header_of(text_of(cell)) for cell in block.header]
         self._unclaimed = {index for index, header in enumerate(self._headers) if header.key}
         self.warnings: list[str] = []
+        self.misspelt: list[str] = []
         self.resources = [self._resource(entry) for entry in resources]
         self.unit_data: list[tuple[Column, Field]] = []
         self.named: dict[Column, Field] = {}
@@ -137,7 +138,8 @@ class Columns:
         for index in sorted(self._unclaimed):
             if close := names.nearest(self._headers[index].text, Column, cutoff=0.8):
                 written = values.quoted(self._block.header[index])
-                self.warnings.append(f"The column {written} was not used. If it means {close}, rename it.")
+                self.misspelt.append(f"The column {written} was not used. If it means {close}, rename it.")
+        self.warnings += self.misspelt
 
     def unused_titles(self) -> list[str]:
         """The headers that could be resources."""

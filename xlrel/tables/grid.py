@@ -1,9 +1,10 @@
 """Cell values, and tables of them that remember where each came from."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from xlrel.model.errors import Place
 
@@ -17,7 +18,40 @@ class CellError:
     """The cause and remedy, where there is more to say than the code."""
 
 
+ERROR_CODES = {
+    2000: "#NULL!",
+    2007: "#DIV/0!",
+    2015: "#VALUE!",
+    2023: "#REF!",
+    2029: "#NAME?",
+    2036: "#NUM!",
+    2042: "#N/A",
+    2043: "#GETTING_DATA",
+    2045: "#SPILL!",
+    2046: "#CONNECT!",
+    2047: "#BLOCKED!",
+    2048: "#UNKNOWN!",
+    2049: "#FIELD!",
+    2050: "#CALC!",
+    2051: "#BUSY!",
+}
+"""Excel's errors, by the number that VBA gives each."""
+_ERROR_TEXTS = frozenset(ERROR_CODES.values())
+_COM_ERRORS = -2146828288
+"""COM delivers an error cell as this plus its number."""
+FAILURE = "#XLREL!"
+"""How a cell function's failure begins."""
+
 Cell = str | int | float | bool | datetime.date | datetime.time | datetime.timedelta | CellError | None
+
+
+def with_errors(cell: Cell) -> Cell:
+    """The cell, or the error that it stands for where errors arrive as their text or their COM number."""
+    if type(cell) is str and cell in _ERROR_TEXTS:
+        return CellError(cell)
+    if type(cell) is int and 2000 <= cell - _COM_ERRORS < 2100:
+        return CellError(ERROR_CODES.get(cell - _COM_ERRORS, "#UNKNOWN!"))
+    return cell
 
 
 def is_blank(cell: Cell) -> bool:
@@ -43,6 +77,34 @@ class Grid:
     """The decimal mark that the file's format suggests, for numbers stored as text."""
     delimiter: str | None = None
     """What parts the cells, in a text file."""
+    on_sheet: bool = True
+    """False for a range or a table in memory, whose cells have no address."""
+
+
+class WhenNeeded(Sequence[Sequence[Cell]]):
+    """A sheet's rows, read on first use: a large sheet that holds none of the tables may never be."""
+
+    def __init__(self, read: Callable[[], Sequence[Sequence[Cell]]]) -> None:
+        self._read = read
+
+    @cached_property
+    def _rows(self) -> Sequence[Sequence[Cell]]:
+        return self._read()
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._rows[index]
+
+
+def without_areas(rows: Sequence[Sequence[Cell]], areas: Sequence[tuple[int, int, int, int]]) -> list[Sequence[Cell]]:
+    """A copy with blanks in some rectangles, each given by its top, left, bottom and right, counted from 1."""
+    rows = list(rows)
+    for top, left, bottom, right in areas:
+        for number in range(top - 1, bottom):
+            rows[number] = [*rows[number][: left - 1], *[None] * (right - left + 1), *rows[number][right:]]
+    return rows
 
 
 @dataclass(frozen=True)
@@ -55,16 +117,16 @@ class Block:
     row_numbers: Sequence[int]
     header_row: int = 0
     column_numbers: Sequence[int] = ()
-    """Each column's number on the sheet; empty for a table in memory."""
+    """Each column's number in its source; empty where they count from 1."""
     decimal: str | None = None
     warnings: tuple[str, ...] = ()
+    on_sheet: bool = False
 
     def place(self, row: int | None, column: int, label: str = "") -> Place:
         """The place of a cell, by its position in `rows`; of the header's cell where `row` is None."""
         number = self.header_row if row is None else self.row_numbers[row]
-        if self.column_numbers:
-            return Place(self.source, number, self.column_numbers[column], label, on_sheet=True)
-        return Place(self.source, number, column + 1, label)
+        column = self.column_numbers[column] if self.column_numbers else column + 1
+        return Place(self.source, number, column, label, self.on_sheet)
 
 
 class Entry(NamedTuple):

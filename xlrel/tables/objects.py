@@ -12,7 +12,7 @@ import numpy as np
 
 from xlrel.model.errors import InputError, Place
 from xlrel.tables.entries import LIMITS_HEADER, Header, cell_key, columns_of, read_entries
-from xlrel.tables.grid import Block, Cell, CellError, Entry, is_blank
+from xlrel.tables.grid import Block, Cell, CellError, Entry, is_blank, with_errors
 
 _NATIVE = (str, bool, CellError, datetime.date, datetime.time, datetime.timedelta)
 
@@ -20,7 +20,7 @@ _NATIVE = (str, bool, CellError, datetime.date, datetime.time, datetime.timedelt
 def as_cell(value: object) -> Cell:
     """A Python value as a cell would hold it. NaN and pandas' missing values are blanks."""
     if value is None or type(value) is int or type(value) is str:
-        return value
+        return with_errors(value)
     if isinstance(value, float):
         return None if math.isnan(value) else float(value)
     if isinstance(value, np.floating):
@@ -39,30 +39,30 @@ def as_cell(value: object) -> Cell:
     return str(value)
 
 
-def _is_frame(table: object) -> bool:
+def is_frame(table: object) -> bool:
     return hasattr(table, "columns") and hasattr(table, "iloc")
 
 
-def _is_list(value: object) -> bool:
+def is_list(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
 
 
 def rows_of(table: Any, source: str) -> list[list[Cell]]:
     """Any table as rows of cells, its header first."""
     rows: Iterable[Iterable[object]]
-    if _is_frame(table):
+    if is_frame(table):
         if any(name is not None and name not in table.columns for name in table.index.names):
             table = table.reset_index()
         columns = [column.to_numpy() if column.dtype == np.float32 else column.tolist() for _, column in table.items()]
         rows = [table.columns, *zip(*columns, strict=True)]
-    elif isinstance(table, Mapping) and all(map(_is_list, table.values())):
+    elif isinstance(table, Mapping) and all(map(is_list, table.values())):
         rows = [table, *_equal_columns([list(column) for column in table.values()], source)]
     else:
-        records: list[Any] = list(table) if _is_list(table) else [None]
+        records: list[Any] = list(table) if is_list(table) else [None]
         if records and all(isinstance(record, Mapping) for record in records):
             header = list(dict.fromkeys(name for record in records for name in record))
             rows = [header, *([record.get(name) for name in header] for record in records)]
-        elif all(map(_is_list, records)):
+        elif all(map(is_list, records)):
             rows = records
         else:
             message = "this is not a table. Pass a DataFrame, a list of dicts, or a list of rows under a header."
@@ -100,10 +100,10 @@ def limit_entries(limits: Any, source: str = "Limits", first_row: int = 0) -> li
     """A number, which limits Cost; a dict of limits; or a Limits table."""
     if limits is None:
         return []
-    if _is_frame(limits) or (_is_list(limits) and not hasattr(limits, "items")):
+    if is_frame(limits) or (is_list(limits) and not hasattr(limits, "items")):
         return entries_of(rows_of(limits, source), source, LIMITS_HEADER, first_row)
     if not hasattr(limits, "items"):
         return [Entry.argument(source, "Cost", as_cell(limits))]
-    if len(limits) and all(_is_list(column) for _, column in limits.items()):
+    if len(limits) and all(is_list(column) for _, column in limits.items()):
         return entries_of(rows_of(limits, source), source, LIMITS_HEADER)
     return [Entry.argument(source, str(name), as_cell(amount)) for name, amount in limits.items()]

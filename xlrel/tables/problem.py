@@ -42,7 +42,7 @@ def read_problem(tables: Tables, time_limit: float = Settings.time_limit) -> Pro
         if entry is goal:
             settings = replace(settings, minimise=limits[-1].resource)
     stages, doubts = read_stages(block, columns, fields, settings.mission_time)
-    return Problem(stages, tuple(limits), settings, (*warnings, *doubts))
+    return Problem(stages, tuple(limits), settings, (*warnings, *doubts), tuple(columns.misspelt))
 
 
 def read_amount(limit: Entry) -> float | None:

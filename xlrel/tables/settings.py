@@ -60,6 +60,11 @@ def check_settings(entries: Sequence[Entry]) -> None:
     read_settings([Entry.argument("", "Target", 0.5), *entries], Settings.time_limit)
 
 
+def states_a_min_goal(entries: Sequence[Entry]) -> bool:
+    goals = [entry for entry in entries if names.key(entry.name) == "goal" and not is_blank(entry.value)]
+    return bool(goals) and read_entry(goals[-1], _goal) is not None
+
+
 def read_settings(entries: Sequence[Entry], time_limit: float) -> Stated:
     """The settings. `time_limit` is the default, which depends on where xlrel is running."""
     refuse_repeats(entry for entry in entries if not is_blank(entry.value))
@@ -81,17 +86,17 @@ def read_settings(entries: Sequence[Entry], time_limit: float) -> Stated:
             raise InputError(f"{values.quoted(unit)} is not a unit of time. {remedy}", given[setting].name_place)
         return read(setting, lambda cell, mark: values.hours(cell, mark, length))
 
-    read("Measure", _one_of(["reliability"]))
-    read("Structure", _one_of(["series"]))
-    read("Mixing", lambda cell, mark: _one_of(["no"])("no" if cell is False else cell, mark))
+    read("Measure", one_of(["reliability"]))
+    read("Structure", one_of(["series"]))
+    read("Mixing", lambda cell, mark: one_of(["no"])("no" if cell is False else cell, mark))
     resource = read("Goal", _goal)
-    target = read("Target", _target)
+    target = read("Target", read_target)
     if resource and target is None:
         raise InputError("this goal needs a reliability to reach. Set Target, such as 0.99.", given["Goal"].place)
     unlimited = "Time limit" in given and given["Time limit"].value == math.inf
     hours = math.inf if unlimited else duration("Time limit", 1 / 3600)
     settings = Settings(
-        method=read("Method", _one_of(list(METHODS))) or "exact",
+        method=read("Method", one_of(list(METHODS))) or "exact",
         target=target,
         mission_time=duration("Mission time", 1.0),
         time_limit=time_limit if hours is None else round(hours * 3600, 9),
@@ -100,7 +105,7 @@ def read_settings(entries: Sequence[Entry], time_limit: float) -> Stated:
     return Stated(settings, given["Goal"]._replace(name=resource, value=None) if resource else None)
 
 
-def _one_of(choices: Sequence[str]) -> Callable[[Cell, str | None], str]:
+def one_of(choices: Sequence[str]) -> Callable[[Cell, str | None], str]:
     def choose(cell: Cell, _: str | None) -> str:
         written = values.text(cell)
         for choice in choices:
@@ -123,11 +128,11 @@ def _goal(cell: Cell, _: str | None) -> str | None:
     )
 
 
-def _target(cell: Cell, decimal: str | None) -> Chance:
+def read_target(cell: Cell, decimal: str | None) -> Chance:
     return Chance.of_working(values.positive(values.probability(cell, decimal), decimal))
 
 
 def _reports(cell: Cell, decimal: str | None) -> frozenset[str]:
-    choose = _one_of([*REPORTS, "all", "none"])
+    choose = one_of([*REPORTS, "all", "none"])
     chosen = {choose(word, decimal) for word in re.split(r"[,;]", values.text(cell)) if word.strip()}
     return frozenset(REPORTS if "all" in chosen else chosen - {"none"})

@@ -40,6 +40,13 @@ def find_tables(grids: Sequence[Grid]) -> Tables:
     return Tables(stages, _entries(limits, "Limits"), _entries(settings, "Settings"))
 
 
+def find_block(kind: Kind, grid: Grid) -> Block | None:
+    """One table in a range, if its header is there."""
+    headers = list(_headers(grid))
+    own = [header for header in headers if header.kind == kind]
+    return _cut(grid, own[0], headers) if own else None
+
+
 def _entries(block: Block | None, kind: Kind) -> list[Entry]:
     return [] if block is None else read_entries(block, _ENTRY_HEADERS[kind])
 
@@ -152,10 +159,20 @@ def _cut(grid: Grid, header: _Header, others: list[_Header]) -> Block:
         if lone_text and below and names.key(text_of(row[0])) in map(names.key, _KINDS):
             continue  # the next table's title
         if lone_text and numbers and numbers[-1] < number and header.kind == "Stages":
-            place = Place(grid.name, number + 1, header.columns[0] + 1, on_sheet=True)
+            place = Place(grid.name, number + 1, header.columns[0] + 1, on_sheet=grid.on_sheet)
             warnings.append(f"{place} was read as a note, not as a stage.")
             continue
         rows.append(row)
         numbers.append(number + 1)
     columns = [column + 1 for column in header.columns]
-    return Block(grid.name, cells(header.row), rows, numbers, header.row + 1, columns, grid.decimal, tuple(warnings))
+    return Block(
+        grid.name,
+        cells(header.row),
+        rows,
+        numbers,
+        header.row + 1,
+        columns,
+        grid.decimal,
+        tuple(warnings),
+        grid.on_sheet,
+    )

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from xlrel.model.figures import amount_text
-from xlrel.tables.grid import Cell, CellError, text_of
+from xlrel.tables.grid import FAILURE, Cell, CellError, text_of
 
 HOURS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1 / 3600),
@@ -67,6 +67,10 @@ def _readings(text: str) -> dict[str, float]:
     return readings
 
 
+def spells_a_number(text: str) -> bool:
+    return bool(_readings(text))
+
+
 def decimal_mark(cells: Iterable[Cell], otherwise: str | None) -> str | None:
     """The decimal mark that a table's numbers show, or None where they show both."""
     marks = {mark for cell in cells if isinstance(cell, str) and len(found := _readings(cell)) == 1 for mark in found}
@@ -106,6 +110,8 @@ def _as_float(cell: Cell, decimal: str | None) -> float:
 def text(cell: Cell) -> str:
     if isinstance(cell, CellError):
         raise BadValue(cell.reason or f"the cell holds the error {cell.code}. Correct its formula, or type a value.")
+    if isinstance(cell, str) and cell.startswith(FAILURE):
+        raise BadValue("the cell holds the failure of another REL formula. Correct that one first.")
     return text_of(cell)
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Sequence
 
-from xlrel.reports.sheet import NOTE, Sheet
+from xlrel.reports.sheet import Sheet, retired
 from xlrel.workbook import xml
 from xlrel.workbook.book import Book, Tab
 from xlrel.workbook.package import SPREADSHEET_TYPE, Package
@@ -41,10 +41,7 @@ def add_sheets(package: Package, sheets: Sequence[Sheet], replaceable: Collectio
         if any(sheet.name == name for sheet in sheets):
             continue
         if _referred_to(book, tab):
-            sheets.append(Sheet.titled(name, name))
-            sheets[-1].paragraph(
-                "The last run did not write this report. It is kept because formulas refer to it.", NOTE
-            )
+            sheets.append(retired(name))
         else:
             _remove(Book(package), tab)
     for sheet in sheets:
@@ -56,6 +53,12 @@ def add_sheets(package: Package, sheets: Sequence[Sheet], replaceable: Collectio
         else:
             _append(book, sheet.name, sheet_xml(sheet, styles, book.namespace(xml.MAIN), not book.tabs))
     styles.save()
+
+
+def new_workbook(sheets: Sequence[Sheet]) -> bytes:
+    package = Package.empty()
+    add_sheets(package, sheets)
+    return package.to_bytes()
 
 
 def _active(book: Book) -> int:

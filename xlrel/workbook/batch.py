@@ -9,8 +9,7 @@ from pathlib import Path
 
 from xlrel.model.allocation import Table, Value
 from xlrel.reports.table_sheet import table_sheet
-from xlrel.workbook.adding import add_sheets
-from xlrel.workbook.package import Package
+from xlrel.workbook.adding import new_workbook
 from xlrel.workbook.process import Job, Outcome, failure, process
 from xlrel.workbook.saving import save
 from xlrel.workbook.source import PACKAGED, SUFFIXES
@@ -133,6 +132,4 @@ class Summary:
         resources = [resource for resource, _ in counts.most_common(_MOST_RESOURCES)]
         header = ("File", "Status", "Reliability", "Unreliability", "Gap", "Units", *resources, "Message", "Output")
         rows = tuple((*front, *map(use.get, resources), *back) for front, use, back in self._rows)
-        package = Package.empty()
-        add_sheets(package, [table_sheet("Summary", f"Summary of {len(rows):,} files", Table(header, rows))])
-        save(path, package.to_bytes())
+        save(path, new_workbook([table_sheet("Summary", f"Summary of {len(rows):,} files", Table(header, rows))]))

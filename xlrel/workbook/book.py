@@ -6,13 +6,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from xlrel.model.errors import InputError
-from xlrel.reports.sheet import MARK
+from xlrel.reports.sheet import bears_mark
 from xlrel.workbook import xml
-from xlrel.workbook.cells import DateKind, Lookups, SheetCells, read_cells, rich_text
+from xlrel.workbook.cells import Area, DateKind, Lookups, SheetCells, area_of, read_cells, rich_text
 from xlrel.workbook.package import Link, Package
 
 _BUILT_IN_DATES = {*range(14, 23), *range(27, 37), 45, 47, *range(50, 59)}
 _BUILT_IN_DURATION = 46
+_FORMULA = re.compile(rb"[<:]f[ >]")
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|e[+-]', re.I)
 
 
@@ -50,12 +51,27 @@ class Book:
                 self._cells[tab.name] = read_cells(stream, tab.name, self.lookups)
         return self._cells[tab.name]
 
+    def has_formulas(self, tab: Tab) -> bool:
+        """Found without parsing the sheet."""
+        if tab.name in self._cells:
+            return bool(self._cells[tab.name].formulas)
+        with self.package.open(tab.link.target) as stream:
+            tail = b""
+            while piece := stream.read(1 << 20):
+                if _FORMULA.search(tail + piece) or b"\0" in piece[:4]:
+                    return True
+                tail = piece[-4:]
+        return False
+
+    def merged(self, tab: Tab) -> list[Area]:
+        references = re.findall(r"""mergeCell\s+ref\s*=\s*["']([^"']+)""", self.package.text(tab.link.target))
+        return list(map(area_of, references))
+
     def written_by_xlrel(self, tab: Tab) -> bool:
         if tab.link.kind != "worksheet":
             return False
         with self.package.open(tab.link.target) as stream:
-            mark = read_cells(stream, tab.name, self.lookups, last_row=2).get(2, 1)
-        return isinstance(mark, str) and mark.startswith(MARK)
+            return bears_mark(read_cells(stream, tab.name, self.lookups, last_row=2).get(2, 1))
 
     def _flag(self, element: str, attribute: str) -> bool:
         return any(found.get(attribute) in ("1", "true") for found in xml.named(self.tree, element))

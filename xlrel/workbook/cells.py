@@ -8,12 +8,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import IO, Literal, NamedTuple
 
-from xlrel.model.errors import InputError, Place
+from xlrel.model.errors import InputError, Place, column_letters
 from xlrel.tables.grid import Cell, CellError
 from xlrel.workbook import xml
 
 MOST_CELLS = 5_000_000
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
+CLASSIC_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
+"""The errors that the file format has a code for."""
 _PIECE = 1 << 20
 _LONGEST_ROW = 64 * _PIECE
 _DATA_START = re.compile(rb"<((?:[\w.-]+:)?)sheetData[^>]*?(/?)>")
@@ -30,6 +32,19 @@ class Area(NamedTuple):
     left: int
     bottom: int
     right: int
+
+    @property
+    def address(self) -> str:
+        first, last = f"{column_letters(self.left)}{self.top}", f"{column_letters(self.right)}{self.bottom}"
+        return first if first == last else f"{first}:{last}"
+
+    @property
+    def size(self) -> int:
+        return max(self.bottom - self.top + 1, 0) * max(self.right - self.left + 1, 0)
+
+    def meets(self, other: "Area") -> bool:
+        rows = self.top <= other.bottom and other.top <= self.bottom
+        return rows and self.left <= other.right and other.left <= self.right
 
     def cells(self) -> Iterator[tuple[int, int]]:
         return (
@@ -68,6 +83,12 @@ class SheetCells:
     def get(self, row: int, column: int) -> Cell:
         cells = self.rows[row - 1] if row <= len(self.rows) else ()
         return cells[column - 1] if column <= len(cells) else None
+
+    def filled(self, area: Area) -> list[list[Cell]]:
+        """An area's values, without the rows and columns past its last one."""
+        rows = [row[area.left - 1 : area.right] for row in self.rows[area.top - 1 : area.bottom]]
+        width = max([1, *map(len, rows)])
+        return [row + [None] * (width - len(row)) for row in rows] or [[None]]
 
     def set(self, row: int, column: int, value: Cell) -> int:
         """Store a value, and return how many places that added."""
@@ -184,6 +205,15 @@ def dated(number: float, kind: DateKind | None, epoch: datetime.datetime) -> Cel
     if kind == "duration":
         return length
     return (epoch + length).date() if number.is_integer() else epoch + length
+
+
+def serial(value: datetime.date | datetime.timedelta, epoch: datetime.datetime) -> float:
+    """The number behind a date or a duration."""
+    if isinstance(value, datetime.datetime):
+        value = value.replace(tzinfo=None) - epoch
+    elif isinstance(value, datetime.date):
+        value = value - epoch.date()
+    return value / datetime.timedelta(days=1)
 
 
 def rich_text(element: xml.Element) -> str:

@@ -83,8 +83,8 @@ class Package:
     def tree(self, part: str) -> xml.Element:
         return xml.parse(self.text(part), part)
 
-    def write(self, part: str, content: str) -> None:
-        self._changes[_key(part)] = part, content.encode()
+    def write(self, part: str, content: str | bytes) -> None:
+        self._changes[_key(part)] = part, content.encode() if isinstance(content, str) else content
 
     def add(self, part: str, content: str, content_type: str) -> None:
         self.write(part, content)

@@ -7,18 +7,24 @@ from typing import Any, Literal
 
 from xlrel import solvers
 from xlrel.model.allocation import Allocation, Status, Table
-from xlrel.model.errors import Infeasible, InputError, one_line
+from xlrel.model.errors import Infeasible, InputError, one_line, own_fault
 from xlrel.reports.design import design_table, verdict
 from xlrel.reports.result import FIELDS, result_of
 from xlrel.reports.sheets import SHEET_NAMES, report_sheets
-from xlrel.tables.grid import Entry, Tables, text_of
+from xlrel.tables.grid import Entry, Grid, Tables, text_of
+from xlrel.tables.names import key
 from xlrel.tables.problem import read_problem
-from xlrel.tables.sheets import find_tables
-from xlrel.workbook.adding import add_sheets
+from xlrel.tables.sheets import NoStages, find_tables
+from xlrel.workbook.adding import add_sheets, new_workbook
+from xlrel.workbook.book import Book
 from xlrel.workbook.converting import input_sheets
-from xlrel.workbook.package import Package
+from xlrel.workbook.formulas.calculation import Calculation
+from xlrel.workbook.formulas.storing import store
 from xlrel.workbook.saving import save
 from xlrel.workbook.source import open_source
+
+_FAULTS_IN_MESSAGE = 3
+_MOST_REMARKS = 50
 
 
 @dataclass(frozen=True)
@@ -67,11 +73,8 @@ def process(job: Job) -> Outcome:
         return failure(job, str(error), "infeasible")
     except InputError as error:
         return failure(job, str(error))
-    except MemoryError:
-        return failure(job, "There was not enough memory. Set Max units, or split the problem.")
     except Exception as error:
-        fault = one_line(f"{type(error).__name__}: {error}")[:300]
-        return failure(job, f"xlrel failed on this file through a fault of its own ({fault}). Please report it.")
+        return failure(job, own_fault(error))
 
 
 def failure(job: Job, message: str, status: Literal["infeasible", "error"] = "error") -> Outcome:
@@ -84,20 +87,69 @@ def failure(job: Job, message: str, status: Literal["infeasible", "error"] = "er
 
 def _process(job: Job) -> Outcome:
     source = open_source(job.file)
-    found = find_tables(source.grids)
-    tables = Tables(found.stages, [*found.limits, *job.limits], [*found.settings, *job.settings])
-    allocation = solvers.solve_or_evaluate(read_problem(tables))
-    message = f"{verdict(allocation)}."
-    sheets = report_sheets(allocation, _overrides(job))
-    if source.book:
-        package = source.book.package
-    else:
-        package = Package.empty()
-        sheets += input_sheets(source.grids, found, replace(found, limits=job.limits, settings=job.settings))
-        message += f" Sheets cannot be added to a {job.file.suffix.lower()} file, so the output is a new workbook."
-    add_sheets(package, sheets, SHEET_NAMES)
+    calculation = source.calculation
+    if calculation is None:
+        return _converted(job, source.grids)
+    package, calculations = calculation.book.package, [calculation] * calculation.has_ours
+    allocation, warnings = _solved(job, source.grids, calculation.has_ours)
+    if calculation.has_ours:
+        store(calculation)
+    if allocation:
+        ours = {tab.name for tab in calculation.book.worksheets if calculation.book.written_by_xlrel(tab)}
+        add_sheets(package, report_sheets(allocation, _overrides(job)), SHEET_NAMES)
+        if ours:  # the user's own formulas may read the sheets that were just replaced
+            calculations.append(Calculation(Book(package), rewritten=ours))
+            store(calculations[-1])
     save(job.output, package.to_bytes())
-    return _success(job, allocation, message)
+    if allocation:
+        outcome = _success(job, allocation, f"{verdict(allocation)}.")
+    else:
+        count = sum(node.ours for node in calculation.computed.values())
+        outcome = Outcome(job.file, job.output, "evaluated", f"Computed {count:,} REL formula{'s' * (count != 1)}.")
+    return _with_formulas(outcome, calculations, warnings)
+
+
+def _solved(job: Job, grids: Sequence[Grid], has_formulas: bool) -> tuple[Allocation | None, list[str]]:
+    """The tables' answer. Beside REL formulas there need be none: a Stages table may be only their data."""
+    found = None
+    try:
+        found = find_tables(grids)
+        return _allocation(job, found), []
+    except (InputError, Infeasible) as error:
+        asks = job.limits or job.settings or any(key(grid.name) in ("limits", "settings") for grid in grids)
+        if not has_formulas or (asks and not isinstance(error, NoStages)):
+            raise
+        return None, [f"The tables were not solved. {error}"] if found and found.limits else []
+
+
+def _allocation(job: Job, found: Tables) -> Allocation:
+    tables = Tables(found.stages, [*found.limits, *job.limits], [*found.settings, *job.settings])
+    return solvers.solve_or_evaluate(read_problem(tables))
+
+
+def _converted(job: Job, grids: Sequence[Grid]) -> Outcome:
+    found = find_tables(grids)
+    allocation = _allocation(job, found)
+    inputs = input_sheets(grids, found, replace(found, limits=job.limits, settings=job.settings))
+    save(job.output, new_workbook([*report_sheets(allocation, _overrides(job)), *inputs]))
+    new = f"Sheets cannot be added to a {job.file.suffix.lower()} file, so the output is a new workbook."
+    return _success(job, allocation, f"{verdict(allocation)}. {new}")
+
+
+def _with_formulas(outcome: Outcome, calculations: Sequence[Calculation], warnings: list[str]) -> Outcome:
+    """A formula left with no value fails the file, though all else is written."""
+    faults = list(dict.fromkeys(fault for calculation in calculations for fault in calculation.faults()))
+    remarks = list(dict.fromkeys(line for calculation in calculations for line in calculation.warnings()))
+    lines = [*faults[_FAULTS_IN_MESSAGE:], *remarks]
+    if len(lines) > _MOST_REMARKS:
+        lines[_MOST_REMARKS:] = [f"{len(lines) - _MOST_REMARKS:,} more formulas need a look."]
+    outcome = replace(outcome, figures={**outcome.figures, "warnings": (*outcome.warnings, *warnings, *lines)})
+    if faults:
+        message = f"{' '.join(faults[:_FAULTS_IN_MESSAGE])} All else was written to {outcome.output}."
+        return replace(outcome, status="error", message=one_line(message))
+    if remarks and not outcome.design:
+        return replace(outcome, message=one_line(f"{outcome.message} {remarks[0]}"))
+    return outcome
 
 
 def _overrides(job: Job) -> list[str]:

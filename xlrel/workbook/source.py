@@ -1,14 +1,13 @@
 """Open an input file, whatever its format, as sheets of values and a package to add the results to."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from xlrel.model.errors import InputError
-from xlrel.tables.grid import Cell, CellError, Grid
-from xlrel.workbook.book import Book, Tab
+from xlrel.tables.grid import Cell, Grid, WhenNeeded, without_areas
+from xlrel.workbook.book import Book
+from xlrel.workbook.formulas.calculation import Calculation
 from xlrel.workbook.package import Package
 from xlrel.workbook.text_files import read_text
 
@@ -16,14 +15,13 @@ PACKAGED = (".xlsx", ".xlsm")
 SUFFIXES = (*PACKAGED, ".csv", ".tsv")
 MOST_BYTES = 250_000_000
 _ZIP, _COMPOUND = b"PK", b"\xd0\xcf\x11\xe0"
-_UNCALCULATED = CellError("#N/A", "the formula has never been calculated. Open the file in Excel, and save it.")
 
 
 @dataclass(frozen=True)
 class Source:
     grids: Sequence[Grid]
-    book: Book | None
-    """None where sheets cannot be added to the file's format."""
+    calculation: Calculation | None = None
+    """The workbook with its formulas computed. None where sheets cannot be added to the file's format."""
 
 
 def open_source(path: Path) -> Source:
@@ -37,10 +35,12 @@ def open_source(path: Path) -> Source:
         if not data.startswith(_ZIP):
             raise InputError(f"The file is named {path.suffix} but is not a workbook. If it is text, name it .csv.")
         book = Book(Package(data))
-        return Source([_grid(book, tab) for tab in book.worksheets if not book.written_by_xlrel(tab)], book)
+        calculation = Calculation(book)
+        sheets = [sheet for sheet, tab in enumerate(book.worksheets) if not book.written_by_xlrel(tab)]
+        return Source([_grid(calculation, sheet) for sheet in sheets], calculation)
     if data.startswith((_ZIP + b"\x03\x04", _COMPOUND)):
         raise InputError(f"The file is named {path.suffix} but is not text. If it is a workbook, save it as .xlsx.")
-    return Source([read_text(data, "Stages")], None)
+    return Source([read_text(data, "Stages")])
 
 
 def _read(path: Path) -> bytes:
@@ -61,29 +61,12 @@ def _read(path: Path) -> bytes:
     return data
 
 
-def _grid(book: Book, tab: Tab) -> Grid:
-    def rows() -> list[list[Cell]]:
-        cells = book.cells(tab)
-        for at, formula in cells.formulas.items():
-            if not formula.has_value or (book.never_calculated and cells.get(*at) == 0):
-                cells.set(*at, _UNCALCULATED)
-        return cells.rows
+def _grid(calculation: Calculation, sheet: int) -> Grid:
+    tab = calculation.book.worksheets[sheet]
 
-    return Grid(tab.name, _WhenNeeded(rows))
+    def rows() -> Sequence[Sequence[Cell]]:
+        """Without the tables that REL formulas spill, which look like inputs and are not."""
+        nodes = (node for node in calculation.nodes.values() if node.spot.sheet == sheet and node.ours)
+        return without_areas(calculation.book.cells(tab).rows, [node.area for node in nodes if node.area.size > 1])
 
-
-class _WhenNeeded(Sequence[Sequence[Cell]]):
-    """A sheet's rows, read on first use: a large sheet that holds none of the tables may never be."""
-
-    def __init__(self, read: Callable[[], list[list[Cell]]]) -> None:
-        self._read = read
-
-    @cached_property
-    def _rows(self) -> list[list[Cell]]:
-        return self._read()
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self._rows[index]
+    return Grid(tab.name, WhenNeeded(rows))

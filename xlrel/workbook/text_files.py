@@ -9,12 +9,11 @@ from collections import Counter
 
 from xlrel.model.errors import InputError, Place
 from xlrel.tables import names
-from xlrel.tables.grid import Cell, CellError, Grid
+from xlrel.tables.grid import Cell, Grid, with_errors
 from xlrel.workbook.cells import MOST_CELLS
 
 _DELIMITERS = ",;\t|"
 _SAMPLE_ROWS = 200
-_ERRORS = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
 
 
 def read_text(data: bytes, name: str) -> Grid:
@@ -29,7 +28,7 @@ def read_text(data: bytes, name: str) -> Grid:
     size = 0
     try:
         for row in csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True):
-            rows.append([CellError(cell) if cell in _ERRORS else cell or None for cell in row])
+            rows.append([with_errors(cell or None) for cell in row])
             if (size := size + len(row) + 1) > MOST_CELLS:
                 raise InputError(f"The file has more than {MOST_CELLS:,} cells. Keep only the Stages table in it.")
     except csv.Error:

@@ -1,5 +1,6 @@
 """XML as workbooks hold it. Parts are edited as text, so that all that xlrel does not touch stays as it was."""
 
+import functools
 import re
 from collections.abc import Iterator
 from xml.etree import ElementTree
@@ -72,6 +73,7 @@ def plain_text(text: str) -> str:
     return _CODED.sub(lambda found: chr(int(found[1], 16)), text) if "_x" in text else text
 
 
+@functools.cache
 def element_pattern(name: str) -> re.Pattern[str]:
     """Matches a whole element that does not nest in itself. Groups: prefix, attributes, content."""
     return re.compile(rf"<((?:[\w.-]+:)?){name}({ATTRIBUTES})(?:/>|>(.*?)</\1{name}\s*>)", re.S)

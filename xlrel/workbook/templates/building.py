@@ -14,6 +14,9 @@ from openpyxl.worksheet.worksheet import Worksheet
 from xlrel.model.allocation import Value
 from xlrel.reports import sheet as look
 from xlrel.tables.names import name_of
+from xlrel.workbook.book import Book
+from xlrel.workbook.formulas.calculation import Calculation
+from xlrel.workbook.formulas.storing import store
 from xlrel.workbook.package import Package
 from xlrel.workbook.templates.form import COLUMNS, DEFAULTS, LIMITS, RESOURCE, SETTINGS, Input, Template
 
@@ -23,8 +26,12 @@ _HELP_WIDTHS = (24, 88)
 _HOW = (
     "Fill in the yellow cells: a row on Stages for each part, with one kind of reliability data in each row; a row on "
     "Limits for each resource; and any Settings. Add rows and columns freely.",
-    "Save the file and run:  xlrel process yourfile.xlsx",
-    "Open yourfile.solved.xlsx. It is a copy of your file with a Result sheet added. Your own file is never changed.",
+    "In Excel, press Solve on the Reliability tab. Or save the file and run:  xlrel process yourfile.xlsx",
+    "Read the Result sheet. The command writes it to a copy, yourfile.solved.xlsx, and never changes your own file.",
+)
+_LIVE = (
+    "The formula below is RELALLOC(Stages!A:AZ, Limits!A:C, , Settings!A:B). It follows the inputs as you type.",
+    "It needs the xlrel add-in in Excel for Windows, and xlrel process computes it too. No other sheet depends on it.",
 )
 _CHECKS = {
     "probability": ("decimal", "between", "0", "1", "Type a probability from 0 to 1, such as 0.95 or 95%."),
@@ -42,6 +49,7 @@ def build(template: Template) -> bytes:
     _table(_sheet(book, "Stages"), template.columns, inputs, template.stages, _SPARE_ROWS)
     _table(_sheet(book, "Limits"), list(LIMITS), list(LIMITS.values()), template.limits, 3)
     _settings(_sheet(book, "Settings"), template)
+    _formulas(_sheet(book, "Formulas"), template)
     _help(_sheet(book, "Help"), template)
     book.properties.creator, book.properties.title = "xlrel", template.title
     saved = io.BytesIO()
@@ -50,6 +58,7 @@ def build(template: Template) -> bytes:
     package = Package(saved.getvalue())
     dated = r"<dcterms:(created|modified).*?</dcterms:\1>"
     package.write("docProps/core.xml", re.sub(dated, "", package.text("docProps/core.xml")))
+    store(Calculation(Book(package)))
     return package.to_bytes()
 
 
@@ -125,6 +134,23 @@ def _settings(sheet: Worksheet, template: Template) -> None:
         sheet.row_dimensions[row].height = 15 * lines + 5
         _validate(sheet, f"B{row}", name, rule)
     sheet.row_dimensions[1].height = 22
+
+
+def _formulas(sheet: Worksheet, template: Template) -> None:
+    """Live REL formulas, on a sheet of their own because a reader without the add-in cannot calculate them."""
+    _put(sheet, 1, 1, "Live answer", look.TITLE._replace(wrap=False))
+    for row, line in enumerate(_LIVE, start=2):
+        _put(sheet, row, 1, line, look.NOTE)
+    top = len(_LIVE) + 3
+    resources = len(template.limits)
+    styles = [look.TEXT, look.NUMBER, look.reliability_style(1e-7), look.Style(look.SCIENTIFIC)]
+    styles += [look.Style("#,##0.00")] * resources + [look.NUMBER] * 2
+    for column, style in enumerate(styles, start=1):
+        sheet.column_dimensions[get_column_letter(column)].width = 24 if column == 1 else 16
+        _put(sheet, top, column, None, style._replace(bold=True, number_format="General"))
+        for row in range(top + 1, top + len(template.stages) + _SPARE_ROWS + 3):
+            _put(sheet, row, column, None, style if column < 3 else style._replace(align="general"))
+    sheet.cell(top, 1, "=RELALLOC(Stages!A:AZ,Limits!A:C,,Settings!A:B)")
 
 
 def _help(sheet: Worksheet, template: Template) -> None:

@@ -1,0 +1,35 @@
+"""Install xlrel in a private environment, and its add-in in Excel. The double-click installers run this.
+
+python install/addin.py [FOLDER]
+"""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from run import ROOT, make_environment, pip_install
+
+
+def default_folder() -> Path:
+    if sys.platform == "win32":
+        return Path(os.environ.get("LOCALAPPDATA") or Path.home(), "xlrel")
+    return Path.home() / "Library/Application Support/xlrel"
+
+
+def main(arguments: "list[str]") -> int:
+    if sys.platform not in ("win32", "darwin"):
+        sys.exit("Excel runs only on Windows and macOS. Here, use: python install/run.py process FILE")
+    environment = (Path(arguments[0]).resolve() if arguments else default_folder()) / "environment"
+    print(f"Installing xlrel in {environment}. This takes a few minutes.", flush=True)
+    python = make_environment(environment)
+    pip_install(python, str(ROOT))
+    for command in (["addin", "install"], ["doctor"]):
+        if code := subprocess.run([python, "-P", "-m", "xlrel", *command], check=False).returncode:
+            return code
+    print(f"The xlrel command is {python.with_name('xlrel')}")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

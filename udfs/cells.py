@@ -1,0 +1,22 @@
+"""The cell functions as xlwings calls them, made from their declarations."""
+
+import functools
+from typing import Any
+
+import xlwings
+
+from xlrel.functions._declaring import DECLARED, Declaration
+
+
+def _wrapped(declaration: Declaration) -> Any:
+    @functools.wraps(declaration.call, assigned=("__name__", "__doc__"))
+    def function(*arguments: object) -> object:
+        return declaration.call(*arguments)
+
+    for argument in declaration.arguments:
+        # Without these, one row would lose its shape, and an error cell would arrive as a blank.
+        function = xlwings.arg(argument.name, ndim=2, err_to_str=True, doc=argument.help)(function)
+    return xlwings.func(function)
+
+
+globals().update({name: _wrapped(declaration) for name, declaration in DECLARED.items()})

@@ -1,0 +1,111 @@
+"""What the ribbon's buttons do."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from xlrel import solvers
+from xlrel.functions._declaring import DECLARED
+from xlrel.functions._reference import help_sheet
+from xlrel.model.errors import Infeasible, InputError, own_fault
+from xlrel.model.problem import Problem
+from xlrel.reports.sheets import SHEET_NAMES, report_sheets
+from xlrel.tables.problem import read_problem
+from xlrel.tables.sheets import find_tables
+from xlrel.workbook.adding import new_workbook
+from xlrel.workbook.formulas.calculation import mentions_ours
+from xlrel.workbook.formulas.scanner import Uncomputable, scan, without_links, written
+from xlrel.workbook.templates import template_bytes
+
+from . import host
+from .self_test import self_test
+
+
+def run(action: str, app: Any) -> None:
+    """Do what a button's tag says, such as `solve` or `new:blank`, and tell the user in one message what came of it."""
+    name, _, detail = action.partition(":")
+    try:
+        with host.busy(app, "working"):
+            message = ACTIONS[name](app, detail)
+    except InputError as error:
+        with contextlib.suppress(Exception):  # the message matters more than the selection
+            host.go_to(app.books.active, error.place)
+        message = str(error)
+    except Infeasible as error:
+        message = str(error)
+    except Exception as error:
+        refused = type(error).__name__ in ("com_error", "CommandError")
+        remedy = "Excel refused a step. Finish editing any cell, unprotect the workbook, and try again."
+        message = remedy if refused else own_fault(error)
+    if message:
+        app.alert(message, title="xlrel")
+
+
+def _book(app: Any) -> Any:
+    if not len(app.books):
+        raise InputError("No workbook is open. Open one, or choose New from template.")
+    return app.books.active
+
+
+def _problem(app: Any) -> Problem:
+    app.calculate()  # under manual calculation, the cells may be out of date
+    return read_problem(find_tables(host.grids(_book(app))))
+
+
+def _new(app: Any, template: str) -> None:
+    host.open_new(app, template_bytes(template), template)
+
+
+def _check(app: Any, _: str) -> str:
+    problem = _problem(app)
+    solvers.check(problem)
+    limits = ", ".join(limit.resource for limit in problem.limits) or "none"
+    found = f"The inputs are sound. Stages: {len(problem.stages):,}. Parts: {len(problem.rows):,}. Resources: {limits}."
+    return "\n\n".join([found, *problem.warnings[:8]])
+
+
+def _solve(app: Any, report: str) -> None:
+    problem = _problem(app)
+    if report:
+        problem = replace(problem, settings=replace(problem.settings, reports=problem.settings.reports | {report}))
+    book = _book(app)
+    host.write_sheets(book, report_sheets(solvers.solve_or_evaluate(problem)), SHEET_NAMES)
+
+
+def _repair(app: Any, _: str) -> str:
+    """Enter again each REL formula that names another PC's add-in, or that Excel has not bound to this one."""
+    if host.ON_MAC:
+        return "Cell functions need Excel for Windows, so their formulas were left as they are."
+    repaired, refused = 0, []
+    for sheet in _book(app).sheets:
+        for row, column, text in list(host.formulas(sheet)):
+            if not mentions_ours(text):
+                continue
+            cell = sheet.range((row, column))
+            try:
+                formula = cell.formula2
+                mended = "=" + written(without_links(scan(formula[1:]), DECLARED))
+                if mended != formula or cell.options(err_to_str=True).value == "#NAME?":
+                    cell.formula2 = mended
+                    repaired += 1
+            except Uncomputable:
+                continue  # text that only looks like a formula
+            except Exception:
+                refused.append(f"{sheet.name}!{cell.get_address(False, False)}")
+    left = f" Excel refused to change {', '.join(refused[:5])}: unprotect the sheet, or enter the array again."
+    return f"Formulas repaired: {repaired:,}.{left if refused else ''}"
+
+
+def _help(app: Any, _: str) -> None:
+    host.open_new(app, new_workbook([help_sheet()]), "help")
+
+
+ACTIONS: dict[str, Callable[[Any, str], str | None]] = {
+    "new": _new,
+    "check": _check,
+    "solve": _solve,
+    "repair": _repair,
+    "self-test": lambda app, _: self_test(app, lambda: _solve(app, "")),
+    "help": _help,
+}

@@ -1,0 +1,1 @@
+"""Build, install and examine the Excel add-in. Nothing here imports xlwings, whose exit hook ends Excel processes."""

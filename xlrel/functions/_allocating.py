@@ -1,0 +1,63 @@
+"""The functions that find a design."""
+
+from dataclasses import replace
+
+from xlrel import solvers
+from xlrel.functions._arguments import (
+    BUDGET,
+    CELL_TIME_LIMIT,
+    METHOD,
+    OPTIONAL,
+    OPTIONS,
+    STAGES,
+    Given,
+    beyond_doubt,
+    problem_of,
+    tables_of,
+)
+from xlrel.functions._declaring import cell_function
+from xlrel.model.allocation import Table
+from xlrel.reports.design import answer_table
+from xlrel.tables.grid import Entry
+from xlrel.tables.problem import read_problem
+from xlrel.tables.settings import read_target, states_a_min_goal
+
+PARTS = '{"Pump",0.9,3;"Valve",0.5,1}'
+
+
+@cell_function(f"{PARTS}, 10", stages=STAGES, budget=BUDGET, method=METHOD, options=OPTIONS)
+def relalloc(stages: Given, budget: Given, method: Given = OPTIONAL, options: Given = OPTIONAL) -> Table:
+    """The most reliable design within the budget: how many units of each part to buy.
+
+    There is a row for each Stages row, a System row, and a Status row that says whether the design is proved optimal
+    and gives any warnings.
+    """
+    return answer_table(solvers.solve_or_evaluate(problem_of(stages, budget, method, options)))
+
+
+@cell_function(
+    f"{PARTS}, 0.99",
+    stages=STAGES,
+    target="The reliability to reach, such as 0.99.",
+    budget=BUDGET,
+    method=METHOD,
+    options=OPTIONS,
+)
+def relmincost(
+    stages: Given, target: Given, budget: Given = OPTIONAL, method: Given = OPTIONAL, options: Given = OPTIONAL
+) -> Table:
+    """The cheapest design that reaches the target.
+
+    The table is RELALLOC's. The option "goal=min weight" minimises another resource.
+    """
+    target.read(read_target)
+    tables = tables_of(stages, budget, method, options)
+    goal = [] if states_a_min_goal(tables.settings) else [Entry.argument(stages.name, "Goal", "min Cost")]
+    settings = [*tables.settings, *goal, target.entry("Target")]
+    return answer_table(solvers.solve(read_problem(replace(tables, settings=settings), CELL_TIME_LIMIT)))
+
+
+@cell_function(f'{PARTS}, 10, "greedy"', stages=STAGES, budget=BUDGET, method=METHOD, options=OPTIONS)
+def relsteps(stages: Given, budget: Given, method: Given = OPTIONAL, options: Given = OPTIONAL) -> Table:
+    """The method's working, step by step."""
+    return solvers.solve(beyond_doubt(problem_of(stages, budget, method, options))).steps

@@ -1,0 +1,1 @@
+"""Compute a workbook's formulas without Excel, and store their values."""
