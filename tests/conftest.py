@@ -1,13 +1,13 @@
 import json
 import os
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
-from typer.testing import CliRunner
 
 from tests.office import LibreOffice, need
 from tests.wheels import build_wheel
-from xlrel.cli import app
+from xlrel.cli import run as run_command
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=200)
 settings.load_profile("seeded")
@@ -20,9 +20,11 @@ def office(tmp_path_factory):
 
 
 @pytest.fixture
-def cli():
+def cli(capsys):
     def invoke(*arguments):
-        return CliRunner().invoke(app, list(map(str, arguments)))
+        code = run_command(list(map(str, arguments)))
+        stdout, stderr = capsys.readouterr()
+        return SimpleNamespace(exit_code=code, stdout=stdout, stderr=stderr, output=stdout + stderr)
 
     return invoke
 

@@ -22,4 +22,7 @@ def test_the_wheel_is_whole(wheel, tmp_path):
     run("-m", "xlrel", "template", "bhattacharya")
     assert json.loads(run("-m", "xlrel", "process", "bhattacharya.xlsx", "--json"))["units"] == [1, 2, 0]
     sources = {path.relative_to(ROOT) for path in (ROOT / "xlrel").rglob("*.py")}
+    assert {path.name for path in (ROOT / "udfs").glob("*.*")} <= {
+        path.name for path in (site / "xlrel_udfs").iterdir()
+    }
     assert sources == {path.relative_to(site) for path in (site / "xlrel").rglob("*.py")}

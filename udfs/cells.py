@@ -10,7 +10,7 @@ from xlrel.functions._declaring import DECLARED, Declaration
 
 def _wrapped(declaration: Declaration) -> Any:
     @functools.wraps(declaration.call, assigned=("__name__", "__doc__"))
-    def function(*arguments: object) -> object:
+    def function(*arguments: object):  # type: ignore[no-untyped-def]  # xlwings would take a hint for a converter
         return declaration.call(*arguments)
 
     for argument in declaration.arguments:

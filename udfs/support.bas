@@ -2,7 +2,7 @@ Option Explicit
 Option Private Module
 
 ' A whole column or row is cut at the sheet's last used cell, so that Python is not sent a million blanks.
-Public Function Used(ByVal given As Variant) As Variant
+Public Function Used(Optional ByVal given As Variant) As Variant
     Dim height As Long, breadth As Long
     If Not IsObject(given) Then
         Used = given

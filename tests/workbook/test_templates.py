@@ -55,6 +55,6 @@ def test_checks_keep_within_what_excel_allows(name):
 
 def test_a_filled_template_is_not_overwritten(cli, tmp_path):
     path = books.write(tmp_path / "blank.xlsx", Stages=[["my work"]])
-    assert "may hold your work" in str(cli("template", "-o", tmp_path).exception)
+    assert "may hold your work" in cli("template", "-o", tmp_path).stderr
     assert books.values(path, "Stages") == [["my work"]]
     assert cli("template", "-o", path, "--force").exit_code == cli("template", "-o", path).exit_code == 0

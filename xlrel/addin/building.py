@@ -41,7 +41,8 @@ def build() -> bytes:
 def _ribbon() -> str:
     def button(action: str, label: str, tip: str) -> str:
         name = "xlrel_" + re.sub(r"\W", "_", action)
-        return f'<button id="{name}" tag="{action}" label="{label}" supertip="{xml.escaped(tip)}" onAction="XlrelPressed"/>'
+        shown = f'label="{label}" supertip="{xml.escaped(tip)}"'
+        return f'<button id="{name}" tag="{action}" {shown} onAction="XlrelPressed"/>'
 
     templates = "".join(button(f"new:{name}", name, template.summary) for name, template in TEMPLATES.items())
     reports = "".join(button(f"solve:{name}", report.sheet, report.summary) for name, report in REPORTS.items())

@@ -146,7 +146,7 @@ def _dll(python: Path, version: str) -> Finding:
     """Excel may be 32-bit or 64-bit, whatever Python is."""
     for name in (f"xlwings64-{version}.dll", f"xlwings32-{version}.dll"):
         if not any((folder / name).is_file() for folder in python.parents[:2]):
-            remedy = f"Antivirus may have removed it. Have it allowed, then run: pip install --force-reinstall xlwings=={version}"
+            remedy = f"Have your antivirus allow it, then run: pip install --force-reinstall xlwings=={version}"
             return Finding("fault" if "64-" in name else "warning", f"{name} is not beside {python}.", remedy)
     return Finding("ok", "xlwings' DLLs are in place.")
 

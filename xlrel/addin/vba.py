@@ -77,7 +77,7 @@ def _bridge(stock: str) -> str:
 
 def _wrapper(declaration: Declaration) -> str:
     # A trailing underscore keeps names such as time and scale clear of VBA's own.
-    names = [own.name + "_" * (own.name in ("time", "scale")) for own in declaration.arguments]
+    names = [own.name + "_" * (own.name in ("time", "scale", "switch")) for own in declaration.arguments]
     parameters = (f"{'Optional ' * own.optional}{name}" for own, name in zip(declaration.arguments, names, strict=True))
     arguments = ", ".join(f"Used({name})" for name in names)
     return _WRAPPER.format(name=declaration.name, parameters=", ".join(parameters), arguments=arguments)

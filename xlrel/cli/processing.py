@@ -9,8 +9,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from pathlib import Path
 
-import typer
-
+from xlrel.cli.arguments import WrongCall
 from xlrel.model.errors import InputError, one_line
 from xlrel.tables.grid import Entry, is_blank
 from xlrel.tables.problem import read_amount
@@ -43,11 +42,11 @@ def process_files(
         paths = _expanded(paths)
         files = batch.inputs_in(paths)
     except InputError as error:
-        raise typer.BadParameter(str(error)) from None
+        raise WrongCall(str(error)) from None
     except OSError as error:
         raise InputError(f"{error.filename} cannot be read: {error.strerror}. Check the path.") from None
     if folder and (folder.is_file() or (folder.suffix.lower() in SUFFIXES and not folder.is_dir())):
-        raise typer.BadParameter(f"-o takes a folder, and {folder} is a file's name.")
+        raise WrongCall(f"-o takes a folder, and {folder} is a file's name.")
     if not files:
         raise InputError(f"{paths[0]} holds no files to process. xlrel reads {', '.join(SUFFIXES)}, not sub-folders.")
 
@@ -79,7 +78,7 @@ def _entries(flag: str, pairs: list[str]) -> list[Entry]:
         name, equals, value = pair.partition("=")
         if not equals or is_blank(name):
             example = "Cost=100" if flag == "--limit" else "method=greedy"
-            raise typer.BadParameter(one_line(f"{flag} {pair}: write NAME=VALUE, such as {example}."))
+            raise WrongCall(one_line(f"{flag} {pair}: write NAME=VALUE, such as {example}."))
         entries.append(Entry.argument(flag, name.strip(), value.strip()))
     return entries
 

@@ -2,30 +2,30 @@
 
 from pathlib import Path
 
-import typer
-
+from xlrel.cli.arguments import WrongCall
 from xlrel.model.errors import InputError
 from xlrel.tables.names import advice, key
 from xlrel.workbook.saving import save
 from xlrel.workbook.templates import TEMPLATES, is_template, template_bytes
 
 
-def list_templates() -> None:
+def list_templates() -> int:
     width = max(map(len, TEMPLATES))
     for name, template in TEMPLATES.items():
         print(f"{name:{width}}  {template.summary}")
+    return 0
 
 
-def write_templates(name: str | None, output: Path | None, everything: bool, force: bool) -> None:
+def write_templates(name: str | None, output: Path | None, everything: bool, force: bool) -> int:
     if everything and name:
-        raise typer.BadParameter("Give a template's name or --all, not both.")
+        raise WrongCall("Give a template's name or --all, not both.")
     names = [known for known in TEMPLATES if everything or key(known) == key((name or "blank").removesuffix(".xlsx"))]
     if not names:
-        raise typer.BadParameter(f"There is no template {name!r}. {advice(name or '', TEMPLATES)}")
+        raise WrongCall(f"There is no template {name!r}. {advice(name or '', TEMPLATES)}")
     output = output or Path()
     names_a_file = not output.is_dir() and output.suffix.lower().startswith((".xl", ".csv", ".ods"))
     if names_a_file and (everything or output.suffix.lower() != ".xlsx"):
-        raise typer.BadParameter("With --all, -o takes a folder." if everything else "A template's name ends in .xlsx.")
+        raise WrongCall("With --all, -o takes a folder." if everything else "A template's name ends in .xlsx.")
     files = {output if names_a_file else output / f"{name}.xlsx": template_bytes(name) for name in names}
     for path in files:
         if not force and path.is_file() and path.stat().st_size and not is_template(path.read_bytes()):
@@ -33,3 +33,4 @@ def write_templates(name: str | None, output: Path | None, everything: bool, for
     for path, data in files.items():
         save(path, data)
         print(path)
+    return 0
