@@ -39,7 +39,7 @@ def test_evaluate_defaults_to_what_exists_and_warns_of_a_broken_limit():
 @pytest.mark.parametrize(
     ("row", "settings", "words"),
     [
-        ({"Reliability": 95}, {}, r"row 1 \(Pump, Reliability\): 95 is above 1. Write 0.95 or 95%"),
+        ({"Reliability": 95}, {}, r"row 1, column 2 \(Pump, Reliability\): 95 is above 1. Write 0.95 or 95%"),
         ({"Reliability": None}, {}, "the unit has no data"),
         ({"Cost": -1}, {}, "-1 is negative"),
         ({"Cost": "cheap"}, {}, '"cheap" is not a number'),
