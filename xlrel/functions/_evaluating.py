@@ -7,11 +7,12 @@ from xlrel.functions._arguments import OPTIONAL, OPTIONS, Given, beyond_doubt, p
 from xlrel.functions._declaring import cell_function
 from xlrel.model.chance import Chance
 from xlrel.model.figures import rounded
+from xlrel.model.problem import MOST_UNITS
 from xlrel.model.version import VERSION
-from xlrel.reliability.stage import fewest_units, k_out_of_n
+from xlrel.reliability.active import Group, fewest_units, k_out_of_n
 from xlrel.tables import values
 from xlrel.tables.settings import read_target
-from xlrel.tables.stages import MOST_REQUIRED, MOST_UNITS
+from xlrel.tables.stages import MOST_REQUIRED
 
 DESIGN = "The Stages table, with the design in its Units column. Without that column each stage has one unit."
 GIVEN_DESIGN = '{"Stage","Reliability","Units";"Pump",0.9,2;"Valve",0.5,4}'
@@ -44,7 +45,7 @@ def relkofn(k: Given, n: Given, reliability: Given) -> float:
     if units and units.total() != count:
         raise reliability.error(f"the range holds {units.total()} numbers. Give one, or one for each of {count} units.")
     groups = [(n, Chance.of_working(r)) for r, n in units.items()] if units else [(count, reliability.chance())]
-    return rounded(k_out_of_n(required, groups).reliability) if required else 1.0
+    return rounded(k_out_of_n(required, [Group(n, *unit, unit.loss) for n, unit in groups])[0][0]) if required else 1.0
 
 
 @cell_function(

@@ -1,9 +1,16 @@
 """Probabilities that keep their digits at both ends."""
 
 import math
-from dataclasses import dataclass
 from decimal import Context, Decimal
 from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Figures = tuple[Floats, Floats]
+"""Reliabilities and unreliabilities, element by element."""
 
 NEGLIGIBLE = 1e-300
 """No unit is added to a stage whose unreliability is already this small: a number can hold little less."""
@@ -42,16 +49,11 @@ class Chance(NamedTuple):
         return -math.log(self.reliability) if self.reliability else math.inf
 
 
-@dataclass(frozen=True)
-class Life:
-    """A Weibull life, with its scale in hours. Shape 1 is a constant failure rate of 1 / scale."""
+def losses(reliability: Floats, unreliability: Floats) -> Floats:
+    """−ln R, element by element."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(unreliability < 0.5, -np.log1p(-unreliability), -np.log(reliability))
 
-    shape: float
-    scale: float
 
-    def at(self, hours: float) -> Chance:
-        """The chance of lasting this long: exp(−(hours / scale)^shape)."""
-        try:
-            return Chance.of_loss((hours / self.scale) ** self.shape)
-        except OverflowError:
-            return Chance(0.0, 1.0)
+def of_losses(loss: Floats) -> Figures:
+    return np.exp(-loss), -np.expm1(-loss)

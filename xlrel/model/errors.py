@@ -46,6 +46,33 @@ class InputError(ValueError):
     def __init__(self, message: str, place: Place | None = None) -> None:
         super().__init__(one_line(f"{place}: {message}" if place else message))
         self.place = place
+        self.lines: tuple[str, ...] = (str(self),)
+        """One for each fault."""
+
+
+class Faults:
+    """Gathers input errors, so that they can all be mended in one go."""
+
+    MOST = 20
+
+    def __init__(self) -> None:
+        self._errors: dict[str, InputError] = {}
+
+    def add(self, *errors: InputError) -> None:
+        self._errors |= {str(error): error for error in errors}
+        if len(self._errors) > self.MOST:
+            self.check()
+
+    def check(self) -> None:
+        """Raise them as one, which points to the first."""
+        if not self._errors:
+            return
+        lines, first = list(self._errors), next(iter(self._errors.values()))
+        if len(lines) > self.MOST:
+            lines[self.MOST :] = [f"There are more; these are the first {self.MOST}."]
+        error = InputError(" ".join(lines))
+        error.place, error.lines = first.place, tuple(lines)
+        raise error from None
 
 
 class Infeasible(Exception):
@@ -61,3 +88,8 @@ def own_fault(error: Exception) -> str:
         return "There was not enough memory. Set Max units, or split the problem."
     fault = one_line(f"{type(error).__name__}: {error}")[:300]
     return f"xlrel failed through a fault of its own ({fault}). Please report it."
+
+
+def some(names: list[str]) -> str:
+    """A list for a message."""
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

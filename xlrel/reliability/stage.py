@@ -1,119 +1,90 @@
-"""The chance that at least k of a stage's units work.
+"""A stage's chance of working, whatever its kind of redundancy."""
 
-Every figure is a sum of positive terms, so reliability and unreliability each keep their digits however small.
-"""
-
-import bisect
-import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from xlrel.model.chance import Chance
-from xlrel.model.problem import Design, Stage
-
-Floats = NDArray[np.float64]
-Group = tuple[int, Chance]
-"""So many identical units."""
-
-
-def at_least(required: ArrayLike, count: ArrayLike, works: ArrayLike, fails: ArrayLike) -> tuple[Floats, Floats]:
-    """Reliability and unreliability of k-out-of-n groups of identical units, element by element."""
-    k, n, r, q = np.broadcast_arrays(*(np.atleast_1d(np.asarray(x, float)) for x in (required, count, works, fails)))
-    with np.errstate(divide="ignore", invalid="ignore", under="ignore"):
-        log_all_fail = np.where(n > 0, n * np.where(q < 0.5, np.log(q), np.log1p(-r)), 0.0)
-        reliability = -np.expm1(log_all_fail)
-        unreliability = np.where(q <= 0.5, q**n, np.exp(log_all_fail))
-    several = (k > 1) & (n >= k)
-    if several.any():
-        reliability[several], unreliability[several] = _binomial_tails(k[several], n[several], r[several], q[several])
-    reliability[n < k], unreliability[n < k] = 0.0, 1.0
-    reliability[k <= 0], unreliability[k <= 0] = 1.0, 0.0
-    return reliability, unreliability
+from xlrel.model.chance import Chance, Figures, Floats, complement
+from xlrel.model.problem import Design, Part, Stage
+from xlrel.reliability.active import Group, at_least, k_out_of_n
+from xlrel.reliability.repaired import repaired
+from xlrel.reliability.standby import standby
 
 
-def _binomial_tails(k: Floats, n: Floats, r: Floats, q: Floats) -> tuple[Floats, Floats]:
-    """R = I_r(k, n − k + 1), always evaluated at the smaller of r and q, which is the one with all its digits."""
-    from scipy.special import betainc, betaincc
-
-    good = q < r
-    arguments = np.where(good, n - k + 1, k), np.where(good, k, n - k + 1), np.minimum(r, q)
-    lower, upper = betainc(*arguments), betaincc(*arguments)
-    return np.where(good, upper, lower), np.where(good, lower, upper)
-
-
-def _exactly(group: Group, below: int) -> Floats:
-    """The chance that exactly 0, 1, … units of a group work, stopping short of `below`."""
-    count, (works, fails) = group
-    terms = np.zeros(min(count + 1, below))
-    if works == 0 or fails == 0:
-        certain = count if works else 0
-        terms[certain : certain + 1] = 1.0
-        return terms
-    log_works, log_fails = -Chance(works, fails).loss, -Chance(fails, works).loss
-    ways = 1
-    for working in range(len(terms)):
-        terms[working] = math.exp(math.log(ways) + working * log_works + (count - working) * log_fails)
-        ways = ways * (count - working) // (working + 1)
-    return terms
+def stage_figures(
+    stage: Stage, bought: Sequence[Group], crews: ArrayLike | None = None, time: Floats | None = None
+) -> Figures:
+    """With these units beside the existing ones. `time` is a share of the mission; by default, all of it."""
+    groups = _with_existing(stage, bought)
+    if not stage.common_cause:
+        return _independent(stage, groups, crews, time)
+    # The beta factor puts a share of the failure rate in series with the stage. Such a stage has one kind of unit.
+    kind = groups[0] if len(groups) == 1 else max(groups, key=lambda group: np.max(group.units))
+    common, own = (_slowed(stage, kind, share) for share in (stage.common_cause, complement(stage.common_cause)))
+    works, fails = _independent(stage, [own], crews, time)
+    common = common if time is None else common.scaled(time**common.shape)
+    return common.works * works, common.fails + common.works * fails
 
 
-def with_others(required: int, others: Sequence[Group], counts: ArrayLike, unit: Chance) -> tuple[Floats, Floats]:
-    """Reliability and unreliability for each count of `unit`, when they work beside other groups."""
-    counts = np.atleast_1d(np.asarray(counts, float))
-    so_far = np.ones(1)  # the chance that exactly 0, 1, … of the others work, while that is too few
-    enough = 0.0
-    for group in others:
-        enough += float(so_far @ at_least(required - np.arange(len(so_far)), group[0], *group[1])[0])
-        so_far = np.convolve(so_far, _exactly(group, required))[:required]
-    reliability, unreliability = np.full(len(counts), enough), np.zeros(len(counts))
-    for working in np.flatnonzero(so_far):
-        works, fails = at_least(required - working, counts, *unit)
-        reliability += so_far[working] * works
-        unreliability += so_far[working] * fails
-    return np.minimum(reliability, 1.0), np.minimum(unreliability, 1.0)
+def _with_existing(stage: Stage, bought: Sequence[Group]) -> list[Group]:
+    """Equal units are counted together."""
+    groups: list[Group] = []
+    for group in [*[Group.of(stage.existing, stage.old)] * bool(stage.existing), *bought]:
+        scalar = not np.ndim(group.hazard)
+        same = [
+            at for at, other in enumerate(groups) if scalar and not np.ndim(other.hazard) and other[1:] == group[1:]
+        ]
+        if same:
+            groups[same[0]] = group._replace(units=groups[same[0]].units + group.units)
+        else:
+            groups.append(group)
+    return groups
 
 
-def k_out_of_n(required: int, groups: Sequence[Group]) -> Chance:
-    """The chance that at least `required` units work, among groups that may differ."""
-    *others, (count, unit) = groups
-    reliability, unreliability = with_others(required, others, count, unit)
-    return Chance(float(reliability[0]), float(unreliability[0]))
+def _slowed(stage: Stage, group: Group, share: float) -> Group:
+    if stage.repair is None:
+        return group.scaled(share)
+    whole = group.works + share * group.fails
+    return group._replace(works=group.works / whole, fails=share * group.fails / whole)
 
 
-def fewest_units(required: int, unit: Chance, target: Chance) -> int | None:
-    """The fewest identical units whose k-out-of-n group reaches a target; one exactly on it does."""
+def _independent(stage: Stage, groups: list[Group], crews: ArrayLike | None, time: Floats | None) -> Figures:
+    if stage.repair:
+        given = np.inf if stage.repair.crews is None else stage.repair.crews
+        return repaired(stage.required, groups, given if crews is None else crews, stage.dormancy)
+    if stage.dormancy is not None:
+        return standby(stage.required, groups, stage.switch, stage.dormancy, 1.0 if time is None else time)
+    if time is not None:
+        with np.errstate(over="ignore"):
+            groups = [group.scaled(time**group.shape) for group in groups]
+    return k_out_of_n(stage.required, groups)
 
-    def reaches(count: int) -> bool:
-        return k_out_of_n(required, [(count, unit)]).loss <= target.loss * (1 + 1e-13)
 
-    most = 10**15
-    return bisect.bisect_left(range(most), True, lo=required, key=reaches) if reaches(most) else None
+def best_possible(stage: Stage, part: Part) -> float:
+    """An unreliability that no number of units of this part, or of worse ones, can go below."""
+    if stage.plain or (stage.dormancy is not None and any(own.shape != 1 for own in stage.parts)):
+        return float(_slowed(stage, Group.of(1, part), stage.common_cause).fails) if stage.common_cause else 0.0
+    best = min(part, stage.old, key=lambda own: own.unit.unreliability) if stage.existing else part
+    many = Group.of(np.array([150, 300]) + stage.required, best)
+    crews = np.inf if stage.repair and stage.repair.chosen else None
+    fewer, more = stage_figures(replace(stage, existing=0), [many], crews)[1]
+    return float(more) * (1 - 1e-15) if fewer <= more * (1 + 1e-15) < 0.5 else 0.0
 
 
-def groups_of(stage: Stage, design: Design) -> list[Group]:
-    """A stage's units under a design, existing ones included, with equal units counted together."""
-    counts = {stage.existing_unit: stage.existing} if stage.existing else {}
-    for part in stage.parts:
-        if design[part.row]:
-            counts[part.unit] = counts.get(part.unit, 0) + design[part.row]
-    return [(count, unit) for unit, count in counts.items()] or [(0, stage.parts[0].unit)]
+def bought(stage: Stage, design: Design) -> list[Group]:
+    groups = [Group.of(design[part.row], part) for part in stage.parts if design[part.row]]
+    return groups or [Group.of(0, stage.old)]
 
 
 def stage_chances(stages: Sequence[Stage], design: Design) -> tuple[Chance, ...]:
     """Each stage's chance of working under a design."""
-    groups = [groups_of(stage, design) for stage in stages]
-    # One call serves every stage of identical units, which is most of them.
-    firsts = np.array([(stage.required, own[0][0], *own[0][1]) for stage, own in zip(stages, groups, strict=True)])
+    # One call serves every stage of identical running units, which is most of them.
+    simple = [stage.plain and len(stage.parts) == 1 and not stage.existing for stage in stages]
+    firsts = np.array([(stage.required, design[stage.parts[0].row], *stage.parts[0].unit) for stage in stages])
     works, fails = at_least(*firsts.T)
-    return tuple(
-        Chance(reliability, unreliability) if len(own) == 1 else k_out_of_n(stage.required, own)
-        for stage, own, reliability, unreliability in zip(stages, groups, works.tolist(), fails.tolist(), strict=True)
-    )
-
-
-def losses(reliability: Floats, unreliability: Floats) -> Floats:
-    """−ln R, element by element."""
-    with np.errstate(divide="ignore"):
-        return np.where(unreliability < 0.5, -np.log1p(-unreliability), -np.log(reliability))
+    for index, stage in enumerate(stages):
+        if not simple[index]:
+            (works[index],), (fails[index],) = stage_figures(stage, bought(stage, design))
+    return tuple(map(Chance, works.tolist(), fails.tolist()))

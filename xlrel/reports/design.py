@@ -1,8 +1,11 @@
 """An allocation as a plain table and in a few words."""
 
+import numpy as np
+
 from xlrel.model.allocation import Allocation, Table, Value
+from xlrel.model.chance import Chance, Floats
 from xlrel.model.figures import amount_text, rounded
-from xlrel.model.problem import Design, Part, Stage
+from xlrel.model.problem import HOURS_A_YEAR, Design, Part, Stage
 
 
 def lead_part(stage: Stage, design: Design) -> Part:
@@ -10,35 +13,53 @@ def lead_part(stage: Stage, design: Design) -> Part:
     return next((part for part in stage.parts if design[part.row]), stage.parts[0])
 
 
+def downtime(chance: Chance) -> float:
+    return rounded(chance.unreliability * HOURS_A_YEAR)
+
+
+def row_uses(allocation: Allocation) -> Floats:
+    """What each Stages row uses. A stage's crews count on the row that shows its figures."""
+    problem, units = allocation.problem, allocation.units
+    uses = problem.row_uses(np.arange(len(units)), units)
+    for stage in problem.stages:
+        if stage.repair:
+            uses[lead_part(stage, units).row] += np.multiply(stage.repair.use, stage.crews(units))
+    return uses
+
+
 def design_table(allocation: Allocation) -> Table:
     """A row for each Stages row. Reliability and unreliability are the stage's, on its first row that buys units."""
-    problem = allocation.problem
-    with_parts = any(part.name for _, part in problem.rows)
-    figures = {}
-    for stage, chance in zip(problem.stages, allocation.stages, strict=True):
-        figures[lead_part(stage, allocation.units).row] = tuple(map(rounded, chance))
-    rows: list[tuple[Value, ...]] = [
-        (
-            stage.name,
-            allocation.units[part.row],
-            *figures.get(part.row, (None, None)),
-            *(rounded(use * allocation.units[part.row]) for use in part.use),
-            *([part.name] if with_parts else []),
-            part.unit.reliability,
-        )
-        for stage, part in problem.rows
-    ]
+    problem, units = allocation.problem, allocation.units
+    with_parts, repaired = any(part.name for _, part in problem.rows), problem.settings.measure == "availability"
+    leads = {
+        lead_part(stage, units).row: chance for stage, chance in zip(problem.stages, allocation.stages, strict=True)
+    }
+    rows: list[tuple[Value, ...]] = []
+    for (stage, part), use in zip(problem.rows, row_uses(allocation).tolist(), strict=True):
+        chance = leads.get(part.row)
+        figures = map(rounded, chance) if chance else (None, None)
+        repair = (stage.crews(units), downtime(chance)) if chance and repaired else (None, None) * repaired
+        names = [part.name] * with_parts
+        rows.append((stage.name, units[part.row], *figures, *map(rounded, use), *names, part.unit.reliability, *repair))
     resources = (limit.resource for limit in problem.limits)
-    header = ("Stage", "Units", "Reliability", "Unreliability", *resources, *["Part"] * with_parts, "Unit reliability")
-    return Table(header, tuple(rows))
+    rest = *["Part"] * with_parts, f"Unit {problem.settings.measure}", *["Crews", "Downtime (hours a year)"] * repaired
+    return Table(("Stage", "Units", *problem.settings.titles, *resources, *rest), tuple(rows))
 
 
 def answer_table(allocation: Allocation) -> Table:
     """The design, then a System row and a Status row."""
     table = design_table(allocation)
     system: tuple[Value, ...] = ("System", sum(allocation.units), *allocation.system, *allocation.use)
+    if allocation.problem.settings.measure == "availability":
+        crews = sum(stage.crews(allocation.units) for stage in allocation.problem.stages)
+        system += (*[None] * (len(table.header) - len(system) - 2), crews, downtime(allocation.system))
     remarks = " ".join([f"{verdict(allocation)}.", *allocation.warnings])
     return Table(table.header, (*table.rows, system, ("Status", allocation.status, remarks)))
+
+
+def design_text(allocation: Allocation) -> str:
+    units = allocation.units
+    return ", ".join(map(str, units[:40])) + ", …" * (len(units) > 40)
 
 
 def goal_text(allocation: Allocation) -> str:
@@ -46,8 +67,8 @@ def goal_text(allocation: Allocation) -> str:
     if allocation.status == "evaluated":
         return "the figures of the design in the Units column"
     if settings.minimise and settings.target:
-        return f"least {settings.minimise} for a reliability of {amount_text(settings.target.reliability)}"
-    return "most reliability within the limits"
+        return f"least {settings.minimise} for {settings.measure} {amount_text(settings.target.reliability)}"
+    return f"most {settings.measure} within the limits"
 
 
 def verdict(allocation: Allocation) -> str:
@@ -59,6 +80,5 @@ def verdict(allocation: Allocation) -> str:
         return "Proved optimal"
     if allocation.gap is None:
         return f"Feasible; {settings.method} gives no proof and no bound"
-    return f"Feasible; gap {100 * allocation.gap:.2g}% in {settings.minimise or 'unreliability'}".replace(
-        "1e+02", "100"
-    )
+    percent = float(f"{100 * allocation.gap:.2g}")
+    return f"Feasible; gap {percent:g}% in {settings.minimise or f'un{settings.measure}'}"

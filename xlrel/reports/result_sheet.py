@@ -266,7 +266,7 @@ class _Layout:
                 "Unit unreliability": Styled(part.unit.unreliability, _UNRELIABILITY),
                 "Existing": Styled(stage.existing if first else None, NUMBER),
                 "Existing unreliability": Styled(
-                    stage.existing_unit.unreliability if first and stage.existing else None, _UNRELIABILITY
+                    stage.old.unit.unreliability if first and stage.existing else None, _UNRELIABILITY
                 ),
             }
             running = None

@@ -29,7 +29,7 @@ def unreliability_formula(stage: Stage, design: Design, cells: StageCells, value
     if stage.required == 1 and len(stage.parts) <= _MOST_PARTS:
         groups = [(cells.existing, cells.existing_unreliability)] if stage.existing else []
         groups += [(part.units, part.unreliability) for part in cells.parts]
-        chances = [stage.existing_unit] * bool(stage.existing) + [part.unit for part in stage.parts]
+        chances = [stage.old.unit] * bool(stage.existing) + [part.unit for part in stage.parts]
         # Excel has no 0^0.
         return "*".join(
             f"{q}^{n}" if chance.unreliability else f"IF({n}=0,1,{q}^{n})"
@@ -53,7 +53,7 @@ def _k_out_of_n(stage: Stage, lead: int, cells: StageCells) -> str | None:
 
     if not stage.existing:
         return too_few(cells.required, part.units)
-    if stage.existing_unit == stage.parts[lead].unit:
+    if stage.old.unit == stage.parts[lead].unit:
         return too_few(cells.required, f"({part.units}+{cells.existing})")
     terms = min(stage.required, stage.existing + 1)
     if terms > _MOST_TERMS:

@@ -2,17 +2,42 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
 
 from xlrel.model.allocation import Allocation, Table
 from xlrel.model.errors import Infeasible, InputError
-from xlrel.model.problem import Problem
+from xlrel.model.problem import MOST_UNITS, Problem
 from xlrel.reliability.system import assess
 from xlrel.solvers.answer import Answer, NothingFound
+from xlrel.solvers.classic.dp import dp
 from xlrel.solvers.classic.greedy import greedy
+from xlrel.solvers.classic.heuristic import heuristic
+from xlrel.solvers.classic.lagrange import lagrange
+from xlrel.solvers.classic.lawler_bell import lawler_bell
+from xlrel.solvers.classic.newton import newton
+from xlrel.solvers.classic.parametric import parametric
+from xlrel.solvers.classic.penalty import penalty
+from xlrel.solvers.classic.undominated import undominated
+from xlrel.solvers.classic.variational import variational
 from xlrel.solvers.exact import exact
+from xlrel.solvers.joint.caps import curve_warnings, settled_at_caps
 from xlrel.solvers.shortfall import beyond_the_parts, explain, smallest_design
 
-METHODS: dict[str, Callable[[Problem, float], Answer]] = {"exact": exact, "greedy": greedy}
+METHODS: dict[str, Callable[[Problem, float], Answer]] = {
+    "exact": exact,
+    "greedy": greedy,
+    "lagrange": lagrange,
+    "parametric": parametric,
+    "variational": variational,
+    "penalty": penalty,
+    "lawler-bell": lawler_bell,
+    "dp": dp,
+    "heuristic": heuristic,
+    "newton": newton,
+    "undominated": undominated,
+}
 """Each takes a problem and a deadline on the monotonic clock."""
 
 _EXPLAINING_TIME = 5.0
@@ -25,10 +50,18 @@ def solve(problem: Problem) -> Allocation:
     if problem.minimised is not None and (reason := beyond_the_parts(problem)):
         raise Infeasible(reason)
     try:
-        answer = METHODS[problem.settings.method](problem, deadline)
+        answer = METHODS[problem.settings.method](settled_at_caps(problem), deadline)
     except NothingFound as failure:
-        answer = _without_a_working_design(problem, failure, min(deadline, time.monotonic() + _EXPLAINING_TIME))
-    return assess(problem, answer.design, "optimal" if answer.proved else "feasible", answer.gap, answer.steps)
+        answer = _without_a_working_design(
+            problem, failure, time.monotonic() + min(problem.settings.time_limit, _EXPLAINING_TIME)
+        )
+    settled = answer.settled or problem
+    if problem.choosing:  # the ranges are kept, for reports that solve again
+        settled = problem.with_reliabilities(
+            {part.row: settled.rows[part.row][1].unit.reliability for part in problem.choosing}
+        )
+    allocation = assess(settled, answer.design, "optimal" if answer.proved else "feasible", answer.gap, answer.steps)
+    return replace(allocation, warnings=(*allocation.warnings, *curve_warnings(problem)))
 
 
 def check(problem: Problem) -> None:
@@ -39,6 +72,10 @@ def check(problem: Problem) -> None:
 
 def evaluate(problem: Problem) -> Allocation:
     """The figures of the design in the Units column."""
+    if problem.choosing:
+        raise InputError(
+            "a given design needs a reliability, and this is a range. Give Reliability.", problem.choosing[0].place
+        )
     return assess(problem, problem.given_design(), "evaluated")
 
 
@@ -48,21 +85,30 @@ def solve_or_evaluate(problem: Problem) -> Allocation:
 
 
 def _is_only_to_evaluate(problem: Problem) -> bool:
-    return problem.has_given_design and not problem.limited and problem.minimised is None
+    stated = problem.has_given_design or (problem.structure is not None and not problem.limits)
+    return stated and not problem.limited and problem.minimised is None
 
 
 def _refuse_free_parts(problem: Problem) -> None:
     """More of a free part is always better, so without a cap there is no best design."""
     counted = [i for i, limit in enumerate(problem.limits) if limit.amount is not None or i == problem.minimised]
-    for stage, part in problem.rows:
-        if stage.max_units is None and all(part.unit) and not any(part.use[index] for index in counted):
+    uses = problem.unit_uses
+    if any(limit.usage for limit in problem.limits):
+        rows = np.arange(len(problem.rows))
+        middle = [np.mean(part.choice or part.unit.reliability) for _, part in problem.rows]
+        counts = (np.full(len(rows), float(count)) for count in (1, MOST_UNITS))
+        few, many = (problem.least_uses(rows, (count, count), (middle, middle)) for count in counts)
+        uses = (few != many) | np.isinf(many)
+    for row in np.flatnonzero(~uses[:, counted].any(axis=1)):
+        stage, part = problem.rows[row]
+        if stage.max_units is None and part.max_units is None and (all(part.unit) or part.choice):
             if not counted:
                 raise InputError(
                     "Nothing limits the design. Give a limit, such as Cost 100, in the Limits table or with --limit."
                 )
             names = " or ".join(problem.limits[index].resource for index in counted)
             raise InputError(
-                f"this part uses no {names}, so more of it is always better. Give its use, or set Max units.",
+                f"this part uses no {names} for another unit, so more is always better. Give its use, or set Max units.",
                 part.place,
             )
 
@@ -78,8 +124,8 @@ def _without_a_working_design(problem: Problem, failure: NothingFound, deadline:
             failure = second if second.proved else failure
     if not failure.proved:
         raise InputError(f"{failure}. Set Method to exact.")
-    design = smallest_design(problem, deadline) if problem.minimised is None else None
-    if design is None:
+    answer = smallest_design(problem, deadline) if problem.minimised is None else None
+    if answer is None:
         raise Infeasible(explain(problem, deadline))
     steps = Table(("Step", "Action"), ((1, "No design that fits can work, so all tie: take the cheapest"),))
-    return Answer(design, proved=True, gap=0.0, steps=steps)
+    return replace(answer, proved=True, gap=0.0, steps=steps)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from xlrel.model.allocation import Table
-from xlrel.model.problem import Design
+from xlrel.model.problem import Design, Problem
 
 
 @dataclass(frozen=True)
@@ -12,6 +12,8 @@ class Answer:
     proved: bool
     gap: float | None
     steps: Table
+    settled: Problem | None = None
+    """The problem with the reliabilities or crews that were chosen, where any were."""
 
 
 class NothingFound(Exception):

@@ -1,19 +1,33 @@
 """When nothing meets the limits and the target: say which fails, and what would be enough."""
 
+import math
 from dataclasses import replace
 
 from xlrel.model.chance import Chance
-from xlrel.model.figures import amount_text, short_of
-from xlrel.model.problem import Design, Limit, Problem
-from xlrel.reliability.system import design_loss
+from xlrel.model.figures import amount_text, rounded_up, short_of
+from xlrel.model.problem import Limit, Part, Problem, Repair, Stage
+from xlrel.model.structure import standby_gates
+from xlrel.reliability.active import Group
+from xlrel.reliability.stage import best_possible, stage_figures
+from xlrel.reliability.system import design_loss, system_loss
 from xlrel.solvers.answer import Answer, NothingFound
 from xlrel.solvers.exact import exact
 
 
-def smallest_design(problem: Problem, deadline: float) -> Design | None:
+def smallest_design(problem: Problem, deadline: float) -> Answer | None:
     """The cheapest design that fits the limits, whether or not it can work."""
     answer = _attempt(_any_design(problem), problem.limits, None, deadline)
-    return answer.design if answer else None
+    if answer is None or answer.settled is None:
+        return None
+    stages = (
+        replace(own, parts=other.parts, repair=_no_crews(own))
+        for own, other in zip(problem.stages, answer.settled.stages, strict=True)
+    )
+    return replace(answer, settled=replace(problem, stages=tuple(stages)))
+
+
+def _no_crews(stage: Stage) -> Repair | None:
+    return replace(stage.repair, crews=0) if stage.repair and stage.repair.chosen else stage.repair
 
 
 def explain(problem: Problem, deadline: float) -> str:
@@ -24,17 +38,17 @@ def explain(problem: Problem, deadline: float) -> str:
     best = _attempt(problem, problem.limits, None, deadline)
     failure = f"No design within the limits reaches the target of {amount_text(problem.settings.target.reliability)}"
     if best and best.proved:
-        reached = Chance.of_loss(design_loss(problem, best.design))
+        reached = Chance.of_loss(design_loss(best.settled or problem, best.design))
         failure += f": the best reaches {short_of(reached, problem.settings.target)}"
     return f"{failure}. {_remedy(problem, deadline) or 'Raise the limits, or lower the target.'}"
 
 
 def _limits_too_tight(problem: Problem, deadline: float) -> str:
     stages = problem.stages
-    least = [
-        sum(stage.min_units * min(part.use[index] for part in stage.parts) for stage in stages)
-        for index in range(len(problem.limits))
-    ]
+    least = [0.0] * len(problem.limits)
+    for index, limit in enumerate(unlimited := tuple(replace(limit, amount=None) for limit in problem.limits)):
+        if answer := _attempt(_any_design(problem), unlimited, limit.resource, deadline):
+            least[index] = _use(answer)[index]
     remedy = _remedy(_any_design(problem), deadline) or "Raise the limits."
     needs = [
         f"{problem.limits[index].resource} {amount_text(least[index])}, "
@@ -51,32 +65,50 @@ def beyond_the_parts(problem: Problem) -> str | None:
     """Why no budget at all would reach the target, if that is so."""
     target = problem.settings.target
     assert target
-    units = [0] * len(problem.rows)
-    stages = []
-    for stage in problem.stages:
-        part = min(stage.parts, key=lambda part: (part.unit.unreliability, -part.unit.reliability))
-        # Without a cap, any part that can work at all brings its stage as near to 1 as a target below 1 asks.
-        if stage.max_units is None and part.unit.reliability and target.unreliability:
-            continue
-        units[part.row] = max(stage.fewest_working, stage.required) if stage.max_units is None else stage.max_units
-        stages.append(stage)
-    if not stages:
+    if standby_gates(problem.structure) or (problem.settings.mixing and len(problem.rows) > len(problem.stages)):
+        return None  # the search finds out
+    tops = [min((_best_of(stage, part) for part in stage.parts), key=_worse) for stage in problem.stages]
+    chances, attained = zip(*tops, strict=True)
+    loss = system_loss(problem, (), chances)
+    if problem.reaches_target(loss) and (loss < target.loss or all(attained) or (not loss and problem.structure)):
         return None
-    design = tuple(units)
-    loss = design_loss(replace(problem, stages=tuple(stages)), design)
-    if problem.reaches_target(loss) and (loss < target.loss or len(stages) == len(problem.stages) or not loss):
-        return None
-    weakest = max(stages, key=lambda stage: design_loss(replace(problem, stages=(stage,)), design))
+    weakest = problem.stages[tops.index(max(tops, key=_worse))]
     failure = f"No design reaches the target of {amount_text(target.reliability)}"
     if not target.unreliability:
         return f"{failure}: {weakest.name} can fail however many units it has. Set a target below 1."
-    best = short_of(Chance.of_loss(loss), target)
     if not any(part.unit.reliability for part in weakest.parts):
         return f"{failure}: the units of {weakest.name} have reliability 0. Give it a part that can work."
+    best, measure = short_of(Chance.of_loss(loss), target), problem.settings.measure
+    if attained[problem.stages.index(weakest)]:
+        return (
+            f"{failure}: Max units holds {measure} to {best} at any cost. "
+            f"Raise Max units, first for {weakest.name}, or lower the target."
+        )
+    cause = "Common cause" if weakest.common_cause else "Crews" if weakest.repair else "Switch"
     return (
-        f"{failure}: Max units holds reliability to {best} at any cost. "
-        f"Raise Max units, first for {weakest.name}, or lower the target."
+        f"{failure}: {cause} holds {measure} to {best} at any cost. Change it for {weakest.name}, or lower the target."
     )
+
+
+def _best_of(stage: Stage, part: Part) -> tuple[Chance, bool]:
+    """The best that a stage can be with this part, and whether any design attains that."""
+    caps = [cap for cap in (stage.max_units, part.max_units) if cap is not None and (cap <= 1000 or stage.plain)]
+    if not caps and all(part.unit):
+        return Chance.of_failing(best_possible(stage, part)), False
+    crews = math.inf if stage.repair and stage.repair.chosen else None
+    works, fails = stage_figures(
+        stage, [Group.of(min(caps, default=max(stage.fewest_working, stage.required)), part)], crews
+    )
+    return Chance(float(works[0]), float(fails[0])), True
+
+
+def _worse(top: tuple[Chance, bool]) -> tuple[float, bool]:
+    return top[0].loss, not top[1]
+
+
+def _use(answer: Answer) -> tuple[float, ...]:
+    assert answer.settled
+    return answer.settled.use(answer.design)
 
 
 def _remedy(problem: Problem, deadline: float) -> str | None:
@@ -84,31 +116,34 @@ def _remedy(problem: Problem, deadline: float) -> str | None:
     limits = problem.limits
     limited = [index for index, limit in enumerate(limits) if limit.amount is not None]
 
-    def raised(index: int, design: Design) -> str:
-        limit, needed = limits[index], problem.use(design)[index]
-        return f"{limit.resource} from {amount_text(limit.amount or 0.0)} to {amount_text(needed)}"
+    def raised(index: int, answer: Answer) -> str:
+        limit, needed = limits[index], _use(answer)[index]
+        return f"{limit.resource} from {amount_text(limit.amount or 0.0)} to {amount_text(rounded_up(needed))}"
 
     def lifting(lifted: list[int]) -> Answer | None:
-        kept = tuple(Limit(limit.resource, None) if index in lifted else limit for index, limit in enumerate(limits))
+        kept = tuple(replace(limit, amount=None) if index in lifted else limit for index, limit in enumerate(limits))
         return _attempt(problem, kept, limits[lifted[0]].resource, deadline)
 
-    alone = [raised(index, answer.design) for index in limited if (answer := lifting([index]))]
+    alone = [raised(index, answer) for index in limited if (answer := lifting([index]))]
     if alone:
         return f"Raising {', or '.join(alone)} would be enough."
     if len(limited) > 1 and (answer := lifting(limited)):
-        together = [raised(index, answer.design) for index in problem.broken_limits(problem.use(answer.design))]
+        together = [raised(index, answer) for index in problem.broken_limits(_use(answer))]
         return f"Raising {' and '.join(together)} would be enough."
     return None
 
 
 def _any_design(problem: Problem) -> Problem:
     """The same purchases with reliability set aside: the fewest units allowed, in stages that cannot fail."""
-    certain = Chance(1.0, 0.0)
-    stages = tuple(
-        replace(stage, required=1, existing=1, existing_unit=certain, max_units=stage.min_units)
-        for stage in problem.stages
+
+    def certain(stage: Stage) -> Stage:
+        old = replace(stage.old, unit=Chance(1.0, 0.0), life_hazard=None, choice=None)
+        fewest = max(stage.min_units, sum(part.min_units for part in stage.parts))
+        return Stage(stage.name, stage.parts, 1, stage.min_units, fewest, 1, old, repair=stage.repair)
+
+    return replace(problem, stages=tuple(map(certain, problem.stages)), structure=None).with_settings(
+        target=Chance(0.5, 0.5)
     )
-    return replace(problem, stages=stages, settings=replace(problem.settings, target=Chance(0.5, 0.5)))
 
 
 def _attempt(problem: Problem, limits: tuple[Limit, ...], minimise: str | None, deadline: float) -> Answer | None:

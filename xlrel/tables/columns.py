@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from xlrel.model.errors import InputError
+from xlrel.model.usage import Usage
 from xlrel.tables import names, values
 from xlrel.tables.grid import Block, Entry, is_blank, text_of
 from xlrel.tables.names import RATES, TIMES, UNIT_DATA, Column
+
+_RANGE = (Column.MIN_RELIABILITY, Column.MAX_RELIABILITY)
 
 
 @dataclass(frozen=True)
@@ -23,22 +26,24 @@ class Field:
 class Columns:
     """The table's columns by meaning. A column that a limit names is a resource, whatever else its header may mean."""
 
-    def __init__(self, block: Block, resources: Sequence[Entry]) -> None:
+    def __init__(self, block: Block, resources: Sequence[Entry], usages: Sequence[Usage] = ()) -> None:
         self._block = block
         self._headers = [names.header_of(text_of(cell)) for cell in block.header]
         self._unclaimed = {index for index, header in enumerate(self._headers) if header.key}
         self.warnings: list[str] = []
         self.misspelt: list[str] = []
-        self.resources = [self._resource(entry) for entry in resources]
+        self.resources = [None if entry.usage else self._resource(entry) for entry in resources]
+        self.crew_resources = [self._crew_resource(entry) for entry in resources]
+        self.constants = {name: self._constant(name, usage) for usage in usages for name in usage.constants}
         self.unit_data: list[tuple[Column, Field]] = []
         self.named: dict[Column, Field] = {}
         for column in Column:
             self._claim(column)
-        if not self.unit_data and not self.named.keys() & {Column.MIN_RELIABILITY, Column.WEIBULL_SHAPE}:
+        if not self.unit_data and not self.named.keys() & {*_RANGE, Column.WEIBULL_SHAPE}:
             raise self._no_unit_data()
         self._warn_of_misspellings()
-        fields = [*self.resources, *self.named.values(), *(field for _, field in self.unit_data)]
-        text_fields = [self.named.get(Column.STAGE), self.named.get(Column.PART)]
+        fields = [*self.resources, *self.constants.values(), *self.named.values(), *dict(self.unit_data).values()]
+        text_fields = [self.named.get(column) for column in (Column.STAGE, Column.PART, Column.FROM, Column.TO)]
         numeric = [field.index for field in fields if field and field not in text_fields]
         self.decimal = values.decimal_mark((row[index] for row in block.rows for index in numeric), block.decimal)
 
@@ -57,7 +62,7 @@ class Columns:
 
     def _note_spelling(self, index: int, meaning: str) -> None:
         self._unclaimed.discard(index)
-        if self._headers[index].key != names.key(meaning):
+        if self._headers[index].key not in (names.key(meaning), "rmin", "rmax"):
             self.warnings.append(f"The column {values.quoted(self._block.header[index])} was read as {meaning}.")
 
     def _resource(self, entry: Entry) -> Field | None:
@@ -77,6 +82,27 @@ class Columns:
             self._unclaimed.add(index)
         return Field(index, header.text)
 
+    def _crew_resource(self, entry: Entry) -> Field | None:
+        key = names.key(entry.name)
+        found = self._matching([f"crew{key}", f"{key}percrew"], range(len(self._headers)))
+        self._unclaimed.difference_update(found)
+        return Field(self._only(found, f"Crew {entry.name}"), self._headers[found[0]].text) if found else None
+
+    def _constant(self, name: str, usage: Usage) -> Field:
+        """The column that a usage formula names. Under a mere spelling of a known column, it is only the constant."""
+        key, everywhere = names.key(name), range(len(self._headers))
+        ranges = [own for column, own in names.SPELLINGS.items() if column in _RANGE and key in own]
+        found = self._matching([key, *(ranges[0] if ranges else ())], everywhere)
+        if not found:
+            close = names.nearest(name, [header.text.replace(" ", "_") for header in self._headers if header.key])
+            remedy = f"Did you mean {close}?" if close else "Add the column, or use n for units and r for reliability."
+            raise InputError(f"the formula names {name[:40]}, and Stages has no such column. {remedy}", usage.place)
+        index = self._only(found, name)
+        only_data = [at for at in everywhere if names.is_unit_data(self._headers[at].text)] == [index]
+        if not (ranges or only_data or key in names.OWN_NAMES):
+            self._unclaimed.discard(index)
+        return Field(index, self._headers[index].text)
+
     def _claim(self, column: Column) -> None:
         found = self._matching(names.SPELLINGS[column], sorted(self._unclaimed))
         if column in UNIT_DATA:
@@ -94,9 +120,9 @@ class Columns:
         self._note_spelling(index, column)
         unit = self._headers[index].unit
         hours: float | None = RATES.get(column, 1.0)
-        if unit and column in TIMES:
+        if unit and column in (*TIMES, Column.MTTR):
             hours, example = values.span(unit), "(hours) or (years)"
-        elif unit and column is Column.FAILURE_RATE:
+        elif unit and column in (Column.FAILURE_RATE, Column.REPAIR_RATE):
             hours, example = values.rate_span(unit), "(per hour), (per million hours) or (per year)"
         if hours is None:
             raise InputError(
@@ -113,7 +139,12 @@ class Columns:
                     plain.append(values.number(row[index], "."))
                 except values.BadValue:
                     continue  # reported when the row is read
-        if plain and max(plain) <= 1 and column in (Column.UNRELIABILITY, Column.COMMON_CAUSE) and any(plain):
+        if (
+            plain
+            and max(plain) <= 1
+            and column in (Column.UNRELIABILITY, Column.COMMON_CAUSE, Column.DORMANCY)
+            and any(plain)
+        ):
             raise InputError(
                 f"under a header with %, {max(plain):g} could mean {max(plain):g}% or {100 * max(plain):g}%. "
                 "Take the % out of the header, and write 0.005 or 0.5% in the cells.",
@@ -135,8 +166,9 @@ class Columns:
         )
 
     def _warn_of_misspellings(self) -> None:
+        absent = [column for column in Column if column not in self.named]
         for index in sorted(self._unclaimed):
-            if close := names.nearest(self._headers[index].text, Column, cutoff=0.8):
+            if len(self._headers[index].key) > 3 and (close := names.nearest(self._headers[index].text, absent, 0.82)):
                 written = values.quoted(self._block.header[index])
                 self.misspelt.append(f"The column {written} was not used. If it means {close}, rename it.")
         self.warnings += self.misspelt

@@ -27,12 +27,12 @@ def read_entries(block: Block, header: Header) -> list[Entry]:
     entries = []
     for index, row in enumerate(block.rows):
         name = text_of(row[name_column])
-        if "usage" in keys and not is_blank(row[keys.index("usage")]):
-            message = "this version of xlrel cannot read usage formulas. Clear the cell to count value × units."
-            raise InputError(message, block.place(index, keys.index("usage"), f"{name}, Usage"))
+        usage = None
+        if "usage" in keys and not is_blank(row[at := keys.index("usage")]):
+            usage = row[at], block.place(index, at, f"{name[:60]}, Usage")
         name_place, place = (block.place(index, column, name[:60]) for column in (name_column, value_column))
         if name:
-            entries.append(Entry(name, row[value_column], name_place, place, decimal))
+            entries.append(Entry(name, row[value_column], name_place, place, decimal, usage))
         elif not is_blank(row[value_column]):
             raise InputError(
                 f"{values.quoted(row[value_column])} has no name beside it. Name it or clear it.", name_place

@@ -79,6 +79,8 @@ class Grid:
     """What parts the cells, in a text file."""
     on_sheet: bool = True
     """False for a range or a table in memory, whose cells have no address."""
+    merged: Callable[[], Sequence[tuple[int, int, int, int]]] = tuple
+    """Gives the top, left, bottom and right of each merged cell."""
 
 
 class WhenNeeded(Sequence[Sequence[Cell]]):
@@ -121,6 +123,12 @@ class Block:
     decimal: str | None = None
     warnings: tuple[str, ...] = ()
     on_sheet: bool = False
+    merged: Callable[[], Sequence[tuple[int, int, int, int]]] = tuple
+
+    def is_merged(self, row: int, column: int) -> bool:
+        """Whether a cell is part of a merged one."""
+        _, i, j, *_ = self.place(row, column)
+        return any(top <= i <= bottom and left <= j <= right for top, left, bottom, right in self.merged())
 
     def place(self, row: int | None, column: int, label: str = "") -> Place:
         """The place of a cell, by its position in `rows`; of the header's cell where `row` is None."""
@@ -137,6 +145,8 @@ class Entry(NamedTuple):
     name_place: Place
     place: Place
     decimal: str | None = None
+    usage: "tuple[Cell, Place] | None" = None
+    """A limit's Usage cell, where it is filled."""
 
     @classmethod
     def argument(cls, source: str, name: str, value: Cell) -> "Entry":

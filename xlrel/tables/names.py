@@ -35,7 +35,14 @@ class Column(StrEnum):
     EXISTING_RELIABILITY = "Existing reliability"
     UNITS = "Units"
     REDUNDANCY = "Redundancy"
+    SWITCH = "Switch"
+    DORMANCY = "Dormancy"
     COMMON_CAUSE = "Common cause"
+    MTTR = "MTTR"
+    REPAIR_RATE = "Repair rate"
+    CREWS = "Crews"
+    PART_MIN = "Part min"
+    PART_MAX = "Part max"
     FROM = "From"
     TO = "To"
 
@@ -47,8 +54,8 @@ UNIT_DATA = (Column.RELIABILITY, Column.UNRELIABILITY, *RATES, *TIMES)
 """A row gives exactly one of these."""
 
 _OTHER_SPELLINGS = {
-    Column.STAGE: ("stage name", "subsystem", "phase", "component", "name", "item", "equipment"),
-    Column.PART: ("part name", "component", "alternative", "option"),
+    Column.STAGE: ("stage name", "stages", "subsystem", "phase", "component", "name", "item", "equipment"),
+    Column.PART: ("part name", "parts", "component", "alternative", "option"),
     Column.RELIABILITY: ("unit reliability", "component reliability", "r"),
     Column.UNRELIABILITY: ("unit unreliability", "failure probability", "probability of failure", "q"),
     Column.FAILURE_RATE: ("λ", "lambda"),
@@ -60,6 +67,10 @@ _OTHER_SPELLINGS = {
     Column.MIN_UNITS: ("minimum units", "min qty", "n_min", "min"),
     Column.MAX_UNITS: ("maximum units", "max qty", "n_max", "max"),
     Column.EXISTING: ("existing units", "installed", "installed units"),
+    Column.COMMON_CAUSE: ("beta factor", "ccf"),
+    Column.SWITCH: ("switch reliability",),
+    Column.DORMANCY: ("dormancy factor",),
+    Column.MTTR: ("repair time",),
     Column.UNITS: ("qty", "quantity", "count", "n"),
 }
 
@@ -103,7 +114,7 @@ def header_of(written: str) -> Name:
         return name
     for gap in re.finditer(r"[\s_,]+|(?=/)", written):
         front, unit = written[: gap.start()], written[gap.end() :]
-        if key(front) in _UNIT_DATA_KEYS and (values.span(unit) or values.rate_span(unit)):
+        if key(front) in _UNIT_DATA_KEYS | {"mttr", "repairrate"} and (values.span(unit) or values.rate_span(unit)):
             return Name(front, key(front), unit)
     return name
 
@@ -128,6 +139,8 @@ def nearest(written: str, choices: Iterable[str], cutoff: float = 0.7) -> str | 
 def advice(written: str, choices: Iterable[str]) -> str:
     """The remedy for a name that is not one of the choices."""
     choices = list(choices)
-    if close := nearest(written, choices):
+    if close := nearest(written, choices, 0.7 if len(choices) <= 20 else 0.4):
         return f"Did you mean {close}?"
+    if len(choices) > 20:
+        return f"Use a name such as {choices[0]}."
     return f"Use {', '.join(choices[:-1])} or {choices[-1]}." if len(choices) > 1 else f"Use {choices[0]}."

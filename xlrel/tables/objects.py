@@ -92,7 +92,7 @@ def entries_of(rows: Sequence[Sequence[Cell]], source: str, header: Header, firs
     if first is None:
         return []
     if not columns_of(header, [cell_key(cell) for cell in first]):
-        rows, first_row = [["name", "value"], *rows], 0
+        rows, first_row = [["name", "value", "usage" * (header is LIMITS_HEADER)], *rows], 0
     return read_entries(block_of(rows, source, first_row), header)
 
 

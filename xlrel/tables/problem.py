@@ -3,50 +3,74 @@
 import math
 from dataclasses import replace
 
-from xlrel.model.errors import InputError
+from xlrel.model.errors import Faults, InputError
 from xlrel.model.problem import Limit, Problem, Settings
+from xlrel.model.usage import Usage, parse_usage
 from xlrel.tables import names, values
-from xlrel.tables.columns import Columns, Field
-from xlrel.tables.grid import Entry, Tables, is_blank
+from xlrel.tables.columns import Columns
+from xlrel.tables.grid import CellError, Entry, Tables, is_blank
 from xlrel.tables.settings import read_entry, read_settings, refuse_repeats
 from xlrel.tables.stages import read_stages
+from xlrel.tables.structure import with_structure
+
+MOST_RESOURCES = 50
 
 
 def read_problem(tables: Tables, time_limit: float = Settings.time_limit) -> Problem:
     """The problem that the tables state. `time_limit` applies where they give none."""
-    stated = read_settings(tables.settings, time_limit)
+    faults = Faults()
+    stated = read_settings(tables.settings, time_limit, faults)
     refuse_repeats(tables.limits)
     entries: dict[str, Entry] = {}
     for entry in tables.limits:
         earlier = entries.get(names.key(entry.name), entry)
-        entries[names.key(entry.name)] = entry._replace(name=earlier.name)
+        entries[names.key(entry.name)] = entry._replace(name=earlier.name, usage=entry.usage or earlier.usage)
+        if len(entries) > MOST_RESOURCES:
+            raise InputError(f"there are more than {MOST_RESOURCES} resources. Keep those that matter.", entry.place)
     goal = stated.minimise and entries.setdefault(names.key(stated.minimise.name), stated.minimise)
 
-    block = tables.stages
-    columns = Columns(block, list(entries.values()))
+    block, settings = tables.stages, stated.settings
+    try:
+        usages = list(map(_usage, entries.values()))
+        columns = Columns(block, list(entries.values()), list(filter(None, usages)))
+    except InputError as error:
+        faults.add(error)
+        faults.check()
     warnings = [*block.warnings, *columns.warnings]
-    limits: list[Limit] = []
-    fields: list[Field] = []
-    settings = stated.settings
-    for entry, field in zip(entries.values(), columns.resources, strict=True):
-        amount = read_amount(entry._replace(decimal=entry.decimal or columns.decimal))
-        if amount is None and entry is not goal and field and all(is_blank(row[field.index]) for row in block.rows):
-            continue  # a template's spare resource, left unused
-        if field is None and amount is None and entry is not goal:
-            warnings.append(f"{entry.name} is not reported, because Stages has no such column.")
+    limits: dict[int, Limit] = {}
+    for index, (entry, field, usage) in enumerate(zip(entries.values(), columns.resources, usages, strict=True)):
+        try:
+            amount = read_amount(entry._replace(decimal=entry.decimal or columns.decimal))
+            optional = amount is None and entry is not goal
+            if optional and field and all(is_blank(row[field.index]) for row in block.rows):
+                continue  # a template's spare resource, left unused
+            if not (field or usage):
+                if not optional:
+                    raise _no_such_column(entry, columns)
+                warnings.append(f"{entry.name} is not reported, because Stages has no such column.")
+                continue
+        except InputError as error:
+            faults.add(error)
             continue
-        if field is None:
-            raise _no_such_column(entry, columns)
-        limits.append(Limit(field.title if entry is stated.minimise else entry.name, amount))
-        fields.append(field)
+        limits[index] = Limit(field.title if field and entry is stated.minimise else entry.name, amount, usage)
         if entry is goal:
-            settings = replace(settings, minimise=limits[-1].resource)
-    stages, doubts = read_stages(block, columns, fields, settings.mission_time)
-    return Problem(stages, tuple(limits), settings, (*warnings, *doubts), tuple(columns.misspelt))
+            settings = replace(settings, minimise=limits[index].resource)
+    stages, links, doubts = read_stages(block, columns, list(limits), settings, faults)
+    problem = Problem(stages, tuple(limits.values()), settings, (*warnings, *doubts), tuple(columns.misspelt))
+    return with_structure(problem, stated, links)
 
 
 def read_amount(limit: Entry) -> float | None:
     return None if is_blank(limit.value) or limit.value == math.inf else read_entry(limit, values.number)
+
+
+def _usage(limit: Entry) -> Usage | None:
+    if limit.usage is None:
+        return None
+    cell, place = limit.usage
+    if isinstance(cell, CellError):
+        raise InputError("the cell holds an error. Type the formula as text, with no = in front.", place)
+    return parse_usage(values.text(cell), place)
 
 
 def _no_such_column(entry: Entry, columns: Columns) -> InputError:

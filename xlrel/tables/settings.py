@@ -7,27 +7,44 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from xlrel.model.chance import Chance
-from xlrel.model.errors import InputError
+from xlrel.model.errors import Faults, InputError
 from xlrel.model.problem import Settings
 from xlrel.solvers import METHODS
 from xlrel.tables import names, values
 from xlrel.tables.grid import Cell, Entry, is_blank
 
 REPORTS = ("steps",)
-SETTINGS = ("Method", "Goal", "Target", "Mission time", "Time limit", "Report", "Measure", "Structure", "Mixing")
+SETTINGS = (
+    "Method",
+    "Goal",
+    "Target",
+    "Mission time",
+    "Time limit",
+    "Report",
+    "Measure",
+    "Structure",
+    "Mixing",
+    "Source",
+    "Sink",
+    "Rounding",
+    "Budgets",
+)
 _KEYS = {names.key(setting): setting for setting in SETTINGS}
 _MINIMISE = re.compile(r"min(?:imi[sz]e|imum)?[\s_]+(.+)|min(.+)", re.I)
-_MAXIMISE = re.compile(r"max(?:imi[sz]e|imum)?reliability")
+_MAXIMISE = re.compile(r"max(?:imi[sz]e|imum)?(reliability|availability)")
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Stated:
-    """The settings, with the goal's resource still to be matched to a column."""
+    """The settings, with those that name columns, stages or junctions still to be matched to them."""
 
     settings: Settings
     minimise: Entry | None
+    structure: Entry | None
+    source: Entry | None
+    sink: Entry | None
 
 
 def read_entry(entry: Entry, reader: Callable[[Cell, str | None], T]) -> T:
@@ -57,26 +74,35 @@ def check_settings(entries: Sequence[Entry]) -> None:
     """Refuse settings that are wrong whatever the file that they are applied to holds."""
     for entry in entries:
         setting_named(entry)
-    read_settings([Entry.argument("", "Target", 0.5), *entries], Settings.time_limit)
+    faults = Faults()
+    read_settings([Entry.argument("", "Target", 0.5), *entries], Settings.time_limit, faults)
+    faults.check()
 
 
 def states_a_min_goal(entries: Sequence[Entry]) -> bool:
     goals = [entry for entry in entries if names.key(entry.name) == "goal" and not is_blank(entry.value)]
-    return bool(goals) and read_entry(goals[-1], _goal) is not None
+    return bool(goals) and read_entry(goals[-1], _goal)[1] is not None
 
 
-def read_settings(entries: Sequence[Entry], time_limit: float) -> Stated:
+def read_settings(entries: Sequence[Entry], time_limit: float, faults: Faults) -> Stated:
     """The settings. `time_limit` is the default, which depends on where xlrel is running."""
     refuse_repeats(entry for entry in entries if not is_blank(entry.value))
     given: dict[str, Entry] = {}
     for entry in entries:
         if not is_blank(entry.value):
-            given[setting_named(entry)] = entry
+            try:
+                given[setting_named(entry)] = entry
+            except InputError as error:
+                faults.add(error)
         elif names.key(entry.name) in _KEYS and entry.place.row == 0:
             given.pop(setting_named(entry), None)
 
     def read(setting: str, reader: Callable[[Cell, str | None], T]) -> T | None:
-        return read_entry(given[setting], reader) if setting in given else None
+        try:
+            return read_entry(given[setting], reader) if setting in given else None
+        except InputError as error:
+            faults.add(error)
+            return None
 
     def duration(setting: str, plain: float) -> float | None:
         """A time in hours, whose unit may stand in the value or in brackets after the name."""
@@ -86,23 +112,42 @@ def read_settings(entries: Sequence[Entry], time_limit: float) -> Stated:
             raise InputError(f"{values.quoted(unit)} is not a unit of time. {remedy}", given[setting].name_place)
         return read(setting, lambda cell, mark: values.hours(cell, mark, length))
 
-    read("Measure", one_of(["reliability"]))
-    read("Structure", one_of(["series"]))
-    read("Mixing", lambda cell, mark: one_of(["no"])("no" if cell is False else cell, mark))
-    resource = read("Goal", _goal)
+    measure, resource = read("Goal", _goal) or (None, None)
+    stated_measure = read("Measure", one_of(["reliability", "availability"]))
+    if measure and stated_measure and measure != stated_measure:
+        remedy = f"Write max {stated_measure}, or clear Measure."
+        raise InputError(f"this disagrees with Measure, which is {stated_measure}. {remedy}", given["Goal"].place)
     target = read("Target", read_target)
-    if resource and target is None:
+    if resource and "Target" not in given:
         raise InputError("this goal needs a reliability to reach. Set Target, such as 0.99.", given["Goal"].place)
     unlimited = "Time limit" in given and given["Time limit"].value == math.inf
     hours = math.inf if unlimited else duration("Time limit", 1 / 3600)
+    time = duration("Mission time", 1.0)
     settings = Settings(
         method=read("Method", one_of(list(METHODS))) or "exact",
         target=target,
-        mission_time=duration("Mission time", 1.0),
+        mission_time=1.0 if time is None and "Mission time" in given else time,  # its fault is already noted
         time_limit=time_limit if hours is None else round(hours * 3600, 9),
         reports=read("Report", _reports) or frozenset(),
+        measure="availability" if "availability" in (measure, stated_measure) else "reliability",
+        mixing=read("Mixing", _yes) or False,
+        round_up=read("Rounding", one_of(["nearest", "up"])) == "up",
+        budgets=read("Budgets", _numbers) or (),
     )
-    return Stated(settings, given["Goal"]._replace(name=resource, value=None) if resource else None)
+    minimise = given["Goal"]._replace(name=resource, value=None) if resource else None
+    return Stated(settings, minimise, given.get("Structure"), given.get("Source"), given.get("Sink"))
+
+
+def _yes(cell: Cell, decimal: str | None) -> bool:
+    answers = {"true": "yes", "on": "yes", "1": "yes", "y": "yes", "false": "no", "off": "no", "0": "no", "n": "no"}
+    return one_of(["no", "yes"])(answers.get(values.text(cell).casefold(), cell), decimal) == "yes"
+
+
+def _numbers(cell: Cell, decimal: str | None) -> tuple[float, ...]:
+    written = values.text(cell)
+    return tuple(
+        values.number(word, decimal) for word in re.split(";" if ";" in written else ",", written) if word.strip()
+    )
 
 
 def one_of(choices: Sequence[str]) -> Callable[[Cell, str | None], str]:
@@ -116,16 +161,15 @@ def one_of(choices: Sequence[str]) -> Callable[[Cell, str | None], str]:
     return choose
 
 
-def _goal(cell: Cell, _: str | None) -> str | None:
-    """The resource to minimise, or None for most reliability."""
+def _goal(cell: Cell, _: str | None) -> tuple[str | None, str | None]:
+    """The measure to maximise, or else the resource to minimise."""
     written = values.text(cell)
-    if _MAXIMISE.fullmatch(names.key(written)):
-        return None
+    if found := _MAXIMISE.fullmatch(names.key(written)):
+        return found[1], None
     if found := _MINIMISE.fullmatch(written):
-        return found[1] or found[2]
-    raise values.BadValue(
-        f"{values.quoted(cell)} is not available. Use max reliability, or min and a resource: min Cost."
-    )
+        return None, found[1] or found[2]
+    remedy = "Use max reliability, max availability, or min and a resource: min Cost."
+    raise values.BadValue(f"{values.quoted(cell)} is not a goal. {remedy}")
 
 
 def read_target(cell: Cell, decimal: str | None) -> Chance:

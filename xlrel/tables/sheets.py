@@ -130,7 +130,7 @@ def _unrecognised(kind: Kind, grid: Grid) -> _Header | None:
     if kind == "Stages":
         number, columns = next(iter(wide or [entry for entry in filled if entry[1]]), (0, []))
         return _Header(kind, number, columns) if columns else None
-    return _Header(kind, wide[0][0] - 1, wide[0][1][:2]) if wide else None
+    return _Header(kind, wide[0][0] - 1, wide[0][1][:3]) if wide else None
 
 
 def _cut(grid: Grid, header: _Header, others: list[_Header]) -> Block:

@@ -1,187 +1,224 @@
-"""Read the rows of the Stages table."""
+"""Gather the rows of the Stages table into stages."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
-from xlrel.model.chance import Chance, Life
-from xlrel.model.errors import InputError, Place
-from xlrel.model.problem import Part, Stage
+from xlrel.model.chance import Chance
+from xlrel.model.errors import Faults, InputError
+from xlrel.model.problem import MOST_UNITS, Part, Repair, Settings, Stage
 from xlrel.tables import names, values
 from xlrel.tables.columns import Columns, Field
-from xlrel.tables.grid import Block, Cell, is_blank, text_of
-from xlrel.tables.names import RATES, Column
+from xlrel.tables.grid import Block, Cell, is_blank
+from xlrel.tables.names import Column
+from xlrel.tables.rows import Reader, Row, T, count, text
+from xlrel.tables.settings import one_of
 
-MOST_UNITS = 1_000_000
 MOST_REQUIRED = 10_000
+MOST_ROWS = 100_000
 _TOTALS = {"total", "totals", "subtotal", "grandtotal", "sum"}
-_NOT_MODELLED = {
-    Column.MIN_RELIABILITY: "choosing a unit's reliability",
-    Column.MAX_RELIABILITY: "choosing a unit's reliability",
-    Column.REDUNDANCY: "standby redundancy",
-    Column.COMMON_CAUSE: "common cause",
-    Column.FROM: "a network",
-    Column.TO: "a network",
-}
-
-T = TypeVar("T")
+_REDUNDANCY = {"hot": "active", "parallel": "active", "coldstandby": "cold", "warmstandby": "warm"}
+_BEYOND_PLAIN = {Column.REDUNDANCY, Column.SWITCH, Column.DORMANCY, Column.COMMON_CAUSE}
 
 
-def read_stages(
-    block: Block, columns: Columns, resources: Sequence[Field], mission_time: float | None
-) -> tuple[tuple[Stage, ...], list[str]]:
-    """The stages, and what was doubtful in them. Rows that repeat a name are one stage's alternative parts."""
-    warnings = []
-    groups: dict[str, list[tuple[_Row, Part]]] = {}
-    previous, count = "", 0
+class Stages(NamedTuple):
+    stages: tuple[Stage, ...]
+    links: list[tuple[str, str] | None]
+    """Each stage's From and To."""
+    warnings: list[str]
+
+
+def read_stages(block: Block, columns: Columns, resources: Sequence[int], settings: Settings, faults: Faults) -> Stages:
+    """Rows that repeat a name are one stage's alternative parts. `resources` picks from the columns' resources."""
+    if len(block.rows) > MOST_ROWS:
+        raise InputError(f"the table has more than {MOST_ROWS:,} rows. Split the problem.", block.place(MOST_ROWS, 0))
+    result = Stages((), [], [])
+    fields = [columns.resources[index] for index in resources]
+    groups: dict[str, list[tuple[Row, Part]]] = {}
+    previous, position = "", 0
     for index in range(len(block.rows)):
-        row = _Row(block, columns, index)
-        if names.key(row.name) in _TOTALS:
-            warnings.append(f"{row.place()} was read as a total, and left out.")
-            continue
-        if not row.name:
-            row.name = row.unnamed(previous, count)
-        part = row.part(count, resources, mission_time)
-        groups.setdefault(row.name.casefold(), []).append((row, part))
-        previous, count = row.name, count + 1
-    if not groups:
-        raise InputError("the table has no stages. Add a row for each, under the header.", block.place(None, 0))
-    for group in groups.values():
+        row = Row(block, columns, index)
+        try:
+            row.name = row.named(Column.STAGE, text) or _unnamed(row, previous, position)
+            if len(row.name) < 13 and row.name.casefold().rstrip(":").replace(" ", "") in _TOTALS:
+                result.warnings.append(f"{row.place()} was read as a total, and left out.")
+                continue
+            previous = row.name
+            groups.setdefault(row.name.casefold(), []).append((row, row.part(position, fields, settings)))
+            position += 1
+        except InputError as error:
+            faults.add(error, *row.other_faults(fields))
+    stages = []
+    for group in filter(None, groups.values()):
         if len(group) > 1 and not any(part.name for _, part in group):
-            warnings.append(
+            result.warnings.append(
                 f"{group[0][0].name} has {len(group)} rows, which were read as alternative parts for one stage. "
                 "If they are separate stages, name them differently."
             )
-    return tuple(_stage(group) for group in groups.values()), warnings
-
-
-class _Row:
-    """Reads one row's cells, and names the cell when one is wrong."""
-
-    def __init__(self, block: Block, columns: Columns, index: int) -> None:
-        self.block, self.columns, self.index, self.cells = block, columns, index, block.rows[index]
-        self.name = ""
-        self.name = self.named(Column.STAGE, lambda cell, _: values.text(cell)) or ""
-
-    def place(self, field: Field | None = None) -> Place:
-        label = ", ".join(filter(None, (self.name[:60], field.title if field else "")))
-        field = field or self.columns.named.get(Column.STAGE)
-        return self.block.place(self.index, field.index if field else 0, label)
-
-    def read(self, field: Field, reader: Callable[[Cell, str | None], T]) -> T:
         try:
-            return reader(self.cells[field.index], self.columns.decimal)
-        except values.BadValue as error:
-            raise InputError(str(error), self.place(field)) from None
-
-    def named(self, column: Column, reader: Callable[[Cell, str | None], T]) -> T | None:
-        """The value in a column, or None where the column is absent or the cell blank."""
-        field = self.columns.named.get(column)
-        return None if field is None or is_blank(self.cells[field.index]) else self.read(field, reader)
-
-    def error(self, column: Column, message: str) -> InputError:
-        return InputError(message, self.place(self.columns.named.get(column)))
-
-    def part_name(self) -> str:
-        return self.named(Column.PART, lambda cell, _: values.text(cell)) or ""
-
-    def unnamed(self, previous: str, count: int) -> str:
-        """The stage of a row that names none."""
-        if Column.STAGE not in self.columns.named:
-            return f"Stage {count + 1}"
-        if previous and self.part_name():
-            return previous
-        raise self.error(Column.STAGE, "the stage has no name. Name it, or repeat a name to offer an alternative part.")
-
-    def part(self, position: int, resources: Sequence[Field], mission_time: float | None) -> Part:
-        self._refuse_what_is_not_modelled()
-        unit, life = self._unit(mission_time)
-        use = tuple([self.read(field, _use) for field in resources])
-        return Part(position, self.part_name(), unit, use, self.place(), life, self.named(Column.UNITS, _count))
-
-    def _refuse_what_is_not_modelled(self) -> None:
-        for column, field in self.columns.named.items():
-            if column in _NOT_MODELLED and text_of(self.cells[field.index]).casefold() not in ("", "0", "active"):
-                raise self.error(column, f"this version of xlrel cannot model {_NOT_MODELLED[column]}. Clear the cell.")
-
-    def _unit(self, mission_time: float | None) -> tuple[Chance, Life | None]:
-        given = [(kind, field) for kind, field in self.columns.unit_data if not is_blank(self.cells[field.index])]
-        shape = self.named(Column.WEIBULL_SHAPE, values.positive)
-        if len(given) > 1:
-            message = f"the row gives both {given[0][0]} and {given[1][0]}. Keep one, and clear the other."
-            raise InputError(message, self.place(given[1][1]))
-        if shape is not None and (not given or given[0][0] is not Column.WEIBULL_SCALE):
-            raise self.error(Column.WEIBULL_SHAPE, "a Weibull shape needs a Weibull scale, and no other unit data.")
-        if not given:
-            kinds = " or ".join(dict.fromkeys(kind for kind, _ in self.columns.unit_data)) or Column.RELIABILITY
-            first = self.columns.unit_data[0][1] if self.columns.unit_data else None
-            raise InputError(f"the cell is blank, so the unit has no data. Fill in {kinds}.", self.place(first))
-
-        kind, field = given[0]
-        if kind in (Column.RELIABILITY, Column.UNRELIABILITY):
-            value = self.read(field, lambda cell, mark: values.probability(cell, mark, field.in_percent))
-            return (Chance.of_working(value) if kind is Column.RELIABILITY else Chance.of_failing(value)), None
-        if kind in RATES:
-            rate = self.read(field, values.number)
-            life = Life(1.0, field.hours / rate if rate else math.inf)
-        elif kind is Column.WEIBULL_SCALE and shape is None:
-            raise InputError("a Weibull scale needs a Weibull shape. Add one; 1 is a constant rate.", self.place(field))
-        else:
-            life = Life(shape or 1.0, self.read(field, lambda cell, mark: _lifetime(cell, mark, field.hours)))
-        if mission_time is None:
-            raise InputError(
-                f"{kind} needs a mission time. Set Mission time, such as 8760 or 1 year.", self.place(field)
-            )
-        return life.at(mission_time), life
+            reader = _StageReader(group)
+            stages.append(reader.stage(settings, [columns.crew_resources[index] for index in resources]))
+            result.links.append(reader.link())
+        except InputError as error:
+            faults.add(error)
+    faults.check()
+    if not stages:
+        raise InputError("the table has no stages. Add a row for each, under the header.", block.place(None, 0))
+    return result._replace(stages=tuple(stages))
 
 
-def _use(cell: Cell, decimal: str | None) -> float:
-    if is_blank(cell):
-        raise values.BadValue("the cell is blank. Write what one unit uses, or 0 if it uses none.")
-    return values.number(cell, decimal)
+def _unnamed(row: Row, previous: str, position: int) -> str:
+    """The stage of a row that names none."""
+    field = row.columns.named.get(Column.STAGE)
+    if field is None:
+        return f"Stage {position + 1}"
+    if previous and (row.named(Column.PART, text) or row.block.is_merged(row.index, field.index)):
+        return previous
+    raise row.error(Column.STAGE, "the stage has no name. Name it, or repeat a name to offer an alternative part.")
 
 
-def _count(cell: Cell, decimal: str | None) -> int:
-    return values.count(cell, decimal, 0, MOST_UNITS)
+def _redundancy(cell: Cell, decimal: str | None) -> str:
+    return _REDUNDANCY.get(names.key(values.text(cell))) or one_of(["active", "cold", "warm"])(cell, decimal)
 
 
-def _lifetime(cell: Cell, decimal: str | None, unit: float) -> float:
-    return values.positive(values.hours(cell, decimal, unit), decimal)
+class _StageReader:
+    def __init__(self, group: list[tuple[Row, Part]]) -> None:
+        self._group, self._first = group, group[0][0]
+        self._named = self._first.columns.named
+        self._givers: dict[Field, Row] = {}
 
-
-def _stage(group: list[tuple[_Row, Part]]) -> Stage:
-    first = group[0][0]
-    givers: dict[Column, _Row] = {}
-
-    def shared(column: Column, reader: Callable[[Cell, str | None], T]) -> T | None:
+    def _value(self, field: Field | None, reader: Reader[T]) -> T | None:
         """A stage-wide value, from the first row that gives it."""
-        if column not in first.columns.named:
+        if field is None:
             return None
         value = None
-        for row, _ in group:
-            own = row.named(column, reader)
+        for row, _ in self._group:
+            own = None if is_blank(row.cells[field.index]) else row.read(field, reader)
             if value is None and own is not None:
-                value, givers[column] = own, row
+                value, self._givers[field] = own, row
             elif own is not None and own != value:
-                earlier = givers[column].place()._replace(label="", column=row.place(row.columns.named[column]).column)
-                raise row.error(column, f"{own} disagrees with {value} in {earlier}. Give it once for the stage.")
+                earlier = self._givers[field].place(field)._replace(label="")
+                message = f"{own} disagrees with {value} in {earlier}. Give it once for the stage."
+                raise InputError(message, row.place(field))
         return value
 
-    def existing_reliability(cell: Cell, decimal: str | None) -> float:
-        return values.probability(cell, decimal, first.columns.named[Column.EXISTING_RELIABILITY].in_percent)
+    def _shared(self, column: Column, reader: Reader[T]) -> T | None:
+        return self._value(self._named[column], reader) if column in self._named else None
 
-    required = shared(Column.REQUIRED, lambda cell, mark: values.count(cell, mark, 1, MOST_REQUIRED)) or 1
-    existing = shared(Column.EXISTING, _count) or 0
-    reliability = shared(Column.EXISTING_RELIABILITY, existing_reliability)
-    least = shared(Column.MIN_UNITS, _count)
-    most = shared(Column.MAX_UNITS, lambda cell, mark: values.count(cell, mark, 0, math.inf))
-    needed = max(required - existing, 0)
-    if most is not None and least is not None and most < least:
-        raise givers[Column.MAX_UNITS].error(Column.MAX_UNITS, f"{most} is below Min units, {least}. Raise it.")
-    if most is not None and most < needed:
-        message = f"{most} is too few for the stage to work. Write {needed} or more, or lower Required."
-        raise givers[Column.MAX_UNITS].error(Column.MAX_UNITS, message)
-    parts = tuple(part for _, part in group)
-    owner = next((part for row, part in group if row is givers.get(Column.EXISTING)), parts[0])
-    existing_unit = owner.unit if reliability is None else Chance.of_working(reliability)
-    return Stage(first.name, parts, required, needed if least is None else least, most, existing, existing_unit)
+    def _share(self, column: Column) -> float | None:
+        return self._shared(column, self._first.probability(column))
+
+    def _error(self, column: Column, message: str) -> InputError:
+        row = self._givers.get(self._named[column]) if column in self._named else None
+        return (row or self._first).error(column, message)
+
+    def link(self) -> tuple[str, str] | None:
+        start, end = self._shared(Column.FROM, text), self._shared(Column.TO, text)
+        if (start is None) != (end is None):
+            raise self._error(Column.TO if start else Column.FROM, "a link needs both From and To. Give the other.")
+        return (start, end) if start and end else None
+
+    def stage(self, settings: Settings, crew_fields: Sequence[Field | None]) -> Stage:
+        required = self._shared(Column.REQUIRED, _required) or 1
+        existing = self._shared(Column.EXISTING, count) or 0
+        least, most = self._shared(Column.MIN_UNITS, count), self._shared(Column.MAX_UNITS, _most)
+        needed = max(required - existing, 0)
+        if most is not None and least is not None and most < least:
+            raise self._error(Column.MAX_UNITS, f"{most} is below Min units, {least}. Raise it.")
+        if most is not None and most < needed and least is None:
+            message = f"{most} is too few for the stage to work. Write {needed} or more, or lower Required."
+            raise self._error(Column.MAX_UNITS, message)
+        parts = tuple([part for _, part in self._group])
+        old = self._old(settings) if existing else parts[0]
+        stage = Stage(self._first.name, parts, required, needed if least is None else least, most, existing, old)
+        if not _BEYOND_PLAIN.isdisjoint(self._named):
+            stage = self._with_redundancy(stage)
+        if settings.measure == "availability":
+            crews = self._shared(Column.CREWS, lambda cell, mark: values.count(cell, mark, 1, MOST_UNITS))
+            use = tuple(self._value(field, values.number) or 0.0 for field in crew_fields)
+            stage = replace(stage, repair=Repair(crews, use, chosen=crews is None and any(use)))
+        if not stage.plain or len(parts) > 1 or Column.PART_MIN in self._named or Column.PART_MAX in self._named:
+            self._refuse_what_has_no_model(stage, settings.mixing)
+            self._check_part_bounds(stage, settings.mixing)
+        return stage
+
+    def _old(self, settings: Settings) -> Part:
+        giver = self._givers[self._named[Column.EXISTING]]
+        owner = next(part for row, part in self._group if row is giver)
+        if (reliability := self._share(Column.EXISTING_RELIABILITY)) is None:
+            if owner.choice:
+                raise self._error(Column.EXISTING, "this row's reliability is to be chosen. Give Existing reliability.")
+            return owner
+        if settings.measure == "availability":
+            remedy = "Clear it; to give them another MTBF, put them on a row of their own with Part max 0."
+            raise self._error(Column.EXISTING_RELIABILITY, f"availability cannot use this reliability. {remedy}")
+        return replace(owner, unit=Chance.of_working(reliability), life_hazard=None, choice=None)
+
+    def _with_redundancy(self, stage: Stage) -> Stage:
+        kind, dormancy = self._shared(Column.REDUNDANCY, _redundancy) or "active", self._share(Column.DORMANCY)
+        if kind == "warm" and dormancy is None:
+            raise self._error(Column.REDUNDANCY, "a warm spare needs Dormancy, such as 0.1. Give it.")
+        if kind != "warm" and dormancy and (kind, dormancy) != ("active", 1):
+            raise self._error(Column.DORMANCY, f"only warm spares have a dormancy, and these are {kind}. Change one.")
+        switch = self._share(Column.SWITCH)
+        return replace(
+            stage,
+            dormancy=None if kind == "active" else dormancy or 0.0,
+            switch=1.0 if switch is None else switch,
+            common_cause=self._share(Column.COMMON_CAUSE) or 0.0,
+        )
+
+    def _refuse_what_has_no_model(self, stage: Stage, mixing: bool) -> None:
+        kinds = [*stage.parts, *[stage.old] * bool(stage.existing)]
+        given = [part for part in stage.parts if part.units]
+        together = kinds if mixing or stage.existing else given
+        unequal = len({(part.unit, part.shape, part.choice and part.row) for part in together}) > 1
+        standby, wearing = stage.dormancy is not None, any(part.shape != 1 for part in kinds)
+        one_kind = "Give the stage one kind of unit: no mixing, and existing units like the new."
+        refusals = [
+            (stage.common_cause and unequal, Column.COMMON_CAUSE, "common cause among unequal units", one_kind),
+            (stage.dormancy and wearing, Column.REDUNDANCY, "warm standby with a Weibull life", "Use cold, or MTBF."),
+            (standby and wearing and unequal and stage.required > 1, Column.REDUNDANCY, _UNEQUAL_WEIBULL, one_kind),
+            (standby and stage.repair and wearing, Column.REDUNDANCY, "repaired Weibull standby", "Give MTBF."),
+            (standby and stage.repair and unequal, Column.REDUNDANCY, "repaired standby of unequal units", one_kind),
+            (
+                standby and stage.repair and stage.switch < 1,
+                Column.SWITCH,
+                _REPAIRED_SWITCH,
+                "Make the switch a stage.",
+            ),
+            (
+                mixing and len(stage.parts) > 1 and any(p.choice for p in kinds),
+                Column.MIN_RELIABILITY,
+                _MIXED,
+                one_kind,
+            ),
+        ]
+        for applies, column, what, remedy in refusals:
+            if applies:
+                raise self._error(column, f"xlrel has no sound model for {what}. {remedy}")
+
+    def _check_part_bounds(self, stage: Stage, mixing: bool) -> None:
+        forced = [(row, part) for row, part in self._group if part.min_units]
+        if len(forced) > 1 and not mixing:
+            raise forced[1][0].error(Column.PART_MIN, "two parts of the stage must be bought. Set Mixing to yes.")
+        if stage.max_units is not None and sum(part.min_units for _, part in forced) > stage.max_units:
+            raise self._error(Column.MAX_UNITS, f"{stage.max_units} is below what Part min asks for. Raise it.")
+        allowed = stage.parts if mixing or not forced else [forced[0][1]]
+        caps = [math.inf if part.max_units is None else part.max_units for part in allowed]
+        if (sum(caps) if mixing else max(caps)) < stage.min_units:
+            raise self._first.error(Column.PART_MAX, f"the stage needs {stage.min_units} units. Raise Part max.")
+
+
+_UNEQUAL_WEIBULL = "Weibull standby of unequal units with Required above 1"
+_REPAIRED_SWITCH = "availability with a Switch below 1"
+_MIXED = "mixing parts whose reliability is to be chosen"
+
+
+def _required(cell: Cell, decimal: str | None) -> int:
+    return values.count(cell, decimal, 1, MOST_REQUIRED)
+
+
+def _most(cell: Cell, decimal: str | None) -> int:
+    return values.count(cell, decimal, 0, math.inf)

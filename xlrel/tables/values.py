@@ -78,13 +78,18 @@ def decimal_mark(cells: Iterable[Cell], otherwise: str | None) -> str | None:
 
 
 def number(cell: Cell, decimal: str | None) -> float:
-    """A finite number of 0 or more, which is every number that the tables take."""
+    """A finite number of 0 or more, which is nearly every number that the tables take."""
     value = cell if type(cell) is float else _as_float(cell, decimal)
     if 0 <= value <= _LARGEST:
         return value + 0.0  # turns −0 into 0
     if value < 0:
         raise BadValue(f"{amount_text(value)} is negative. Write 0 or more.")
     raise BadValue(f"{text_of(cell)[:20]} is not a usable number. Write one from 0 to {_LARGEST:g}.")
+
+
+def signed(cell: Cell, decimal: str | None) -> float:
+    value = _as_float(cell, decimal)
+    return math.copysign(number(abs(value), decimal), value)
 
 
 def _as_float(cell: Cell, decimal: str | None) -> float:

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from xlrel.solvers.series.knapsack import COST, LOSS, TIE, Floats, Indices, Knapsack
+from xlrel.model.chance import Floats, Indices
+from xlrel.solvers.series.knapsack import COST, LOSS, TIE, Knapsack
 from xlrel.solvers.series.relaxation import Relaxation
 
 MOST_STATES = 1_500_000

@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from xlrel.model.chance import Floats, Indices
 from xlrel.solvers.series.core import Finding
-from xlrel.solvers.series.knapsack import COST, LOSS, TIE, Floats, Indices, Knapsack
+from xlrel.solvers.series.knapsack import COST, LOSS, TIE, Knapsack
 from xlrel.solvers.series.relaxation import Relaxation
 
 _OBJECTIVE_SIZE = 1e7

@@ -7,8 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from xlrel.model.chance import Floats, Indices
 
 LOSS = 0
 """The column that holds −ln R."""

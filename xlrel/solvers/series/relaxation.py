@@ -12,7 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlrel.solvers.series.knapsack import Floats, Indices, Knapsack
+from xlrel.model.chance import Floats, Indices
+from xlrel.solvers.series.knapsack import Knapsack
 
 _LOG_PRICE_RANGE = (-700.0, 660.0)
 _BISECTIONS = 15

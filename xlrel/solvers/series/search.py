@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlrel.model.chance import Indices
 from xlrel.solvers.series.core import core_search
 from xlrel.solvers.series.highs import highs_search
-from xlrel.solvers.series.knapsack import LOSS, TICKS, TIE, Indices, Knapsack
+from xlrel.solvers.series.knapsack import LOSS, TICKS, TIE, Knapsack
 from xlrel.solvers.series.relaxation import first_design, priced_design, relax
 
 _FINE = 1e-9
@@ -23,7 +24,7 @@ class Step(NamedTuple):
     """One line of the proof."""
 
     action: str
-    options: int
+    options: int | None
     best: float | None
     bound: float | None
 

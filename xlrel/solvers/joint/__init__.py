@@ -1,0 +1,1 @@
+"""Choose unit reliabilities together with unit counts."""

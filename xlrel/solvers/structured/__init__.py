@@ -1,0 +1,1 @@
+"""The exact search for stages that are not all in series."""
