@@ -119,7 +119,7 @@ def open_new(app: Any, data: bytes, name: str) -> Any:
     return app.books.open(str(_scratch_file(data, name)), update_links=False, read_only=True, add_to_mru=False)
 
 
-def write_sheets(book: Any, sheets: Sequence[Sheet], replaceable: Sequence[str]) -> None:
+def write_sheets(book: Any, sheets: Sequence[Sheet], replaceable: Sequence[str], shown: str) -> None:
     """Add sheets, replacing only xlrel's own. Excel copies them from a file that the command line's writer made."""
     own = [sheet for sheet in book.sheets if plain_name(sheet.name) in replaceable and is_ours(sheet)]
     old = {plain_name(sheet.name): sheet for sheet in own}
@@ -137,7 +137,7 @@ def write_sheets(book: Any, sheets: Sequence[Sheet], replaceable: Sequence[str])
     for sheet in old.values():
         sheet.delete()
     book.activate()
-    written[0].activate()
+    written[names.index(shown) if shown in names else 0].activate()
 
 
 def _referred_to(book: Any, names: Sequence[str]) -> set[str]:
@@ -159,6 +159,8 @@ def _copied(book: Any, source: Any, previous: Any) -> Any:
 def _overwritten(previous: Any, source: Any) -> Any:
     """Deleting the sheet would turn the user's references to it into #REF!, so its cells are replaced."""
     previous.clear()
+    for shape in list(previous.shapes):
+        shape.delete()
     source.cells.copy(previous.cells)
     for chart in list(previous.charts):  # copied this way, a chart would still read the scratch file
         chart.delete()

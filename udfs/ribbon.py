@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from xlrel import solvers
@@ -10,10 +9,10 @@ from xlrel.functions._declaring import DECLARED
 from xlrel.functions._reference import help_sheet
 from xlrel.model.errors import Infeasible, InputError, own_fault
 from xlrel.model.problem import Problem
-from xlrel.reports.sheets import SHEET_NAMES, report_sheets
+from xlrel.reports.sheets import REPORTS, SHEET_NAMES, report_sheets
 from xlrel.tables.problem import read_problem
 from xlrel.tables.sheets import find_tables
-from xlrel.workbook.adding import new_workbook
+from xlrel.workbook.adding import new_workbook, plain_name
 from xlrel.workbook.formulas.calculation import mentions_ours
 from xlrel.workbook.formulas.scanner import Uncomputable, scan, without_links, written
 from xlrel.workbook.templates import template_bytes
@@ -65,12 +64,16 @@ def _check(app: Any, _: str) -> str:
     return "\n\n".join([found, *problem.warnings[:8]])
 
 
-def _solve(app: Any, report: str) -> None:
-    problem = _problem(app)
+def _solve(app: Any, report: str) -> str:
+    """A report's button keeps the reports that are there, and brings them up to date."""
+    problem, book = _problem(app), _book(app)
     if report:
-        problem = replace(problem, settings=replace(problem.settings, reports=problem.settings.reports | {report}))
-    book = _book(app)
-    host.write_sheets(book, report_sheets(solvers.solve_or_evaluate(problem)), SHEET_NAMES)
+        present = {plain_name(sheet.name) for sheet in book.sheets if host.is_ours(sheet)}
+        kept = {name for name, own in REPORTS.items() if own.sheet in present}
+        problem = problem.with_settings(reports=problem.settings.reports | kept | {report})
+    sheets, warnings = report_sheets(solvers.solve_or_evaluate(problem))
+    host.write_sheets(book, sheets, SHEET_NAMES, shown=REPORTS[report].sheet if report else "Result")
+    return "\n\n".join(warnings)
 
 
 def _repair(app: Any, _: str) -> str:

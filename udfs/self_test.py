@@ -25,7 +25,7 @@ FORMULAS: tuple[tuple[str, str, str | float], ...] = (
 _FIRST_FREE_ROW = 100
 
 
-def self_test(app: Any, solve: Callable[[], None]) -> str:
+def self_test(app: Any, solve: Callable[[], object]) -> str:
     book = host.open_new(app, template_bytes("bhattacharya"), "self-test")
     rows = []
     for title, expected, attempt in _cases(app, book, solve):
@@ -37,12 +37,12 @@ def self_test(app: Any, solve: Callable[[], None]) -> str:
         rows.append((title, "pass" if close or found == expected else "FAIL", str(expected), str(found)))
     caption = "Cell functions need Excel for Windows, and were not tried." if host.ON_MAC else ""
     table = Table(("Case", "Outcome", "Expected", "Found"), tuple(rows), caption)
-    host.write_sheets(book, [table_sheet("Self-test", "Self-test", table)], ())
+    host.write_sheets(book, [table_sheet("Self-test", "Self-test", table)], (), shown="Self-test")
     failed = sum(row[1] == "FAIL" for row in rows)
     return f"{failed} of {len(rows)} cases failed. Run xlrel doctor." if failed else f"All {len(rows)} cases passed."
 
 
-def _cases(app: Any, book: Any, solve: Callable[[], None]) -> Iterator[Case]:
+def _cases(app: Any, book: Any, solve: Callable[[], object]) -> Iterator[Case]:
     def solved() -> object:
         solve()
         rows = book.sheets["Result"].used_range.options(ndim=2).value

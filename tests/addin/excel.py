@@ -108,6 +108,7 @@ class Sheets(list):
 class Sheet(Checked):
     def __init__(self, book, name, cells):
         self._book, self.name, self._cells, self.visible, self.charts = book, name, cells, True, []
+        self.shapes = []
 
     @property
     def used_range(self):

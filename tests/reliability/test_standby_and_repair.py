@@ -60,7 +60,7 @@ def test_the_known_cases_and_tiny_figures():
     assert both.reliability == pytest.approx(math.exp(-1) * 1.75)
 
 
-@pytest.mark.parametrize(("shape", "scale"), itertools.product([0.5, 1.0001, 2.5, 8], [0.4, 2, 1e4]))
+@pytest.mark.parametrize(("shape", "scale"), list(itertools.product([0.5, 1.0001, 2.5, 8], [0.4, 2, 1e4])))
 def test_a_weibull_spare_against_quadrature(shape, scale):
     def failed(t):
         return -math.expm1(-((t / scale) ** shape))

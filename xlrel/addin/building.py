@@ -45,5 +45,6 @@ def _ribbon() -> str:
         return f'<button id="{name}" tag="{action}" {shown} onAction="XlrelPressed"/>'
 
     templates = "".join(button(f"new:{name}", name, template.summary) for name, template in TEMPLATES.items())
-    reports = "".join(button(f"solve:{name}", report.sheet, report.summary) for name, report in REPORTS.items())
+    general = {name: report for name, report in REPORTS.items() if report.general}
+    reports = "".join(button(f"solve:{name}", report.sheet, report.summary) for name, report in general.items())
     return vba.resource("ribbon.xml").replace("@TEMPLATES@", templates).replace("@REPORTS@", reports)

@@ -71,19 +71,20 @@ class Terminal:
             self._errors.print(one_line(f"  Warning: {warning}"), style="yellow", soft_wrap=True)
 
     def _line(self, outcome: Outcome) -> None:
-        text = outcome.message
-        if "reliability" in outcome.figures and not outcome.failed:
-            chance = Chance(outcome.figures["reliability"], outcome.figures["unreliability"])
-            text = (
-                f"{outcome.status}, reliability {reliability_text(chance)}, unreliability {unreliability_text(chance)}"
-            )
-        self._say(outcome, text)
+        lines = outcome.faults or [outcome.message]
+        if outcome.system and not outcome.failed:
+            works, fails = reliability_text(outcome.system), unreliability_text(outcome.system)
+            lines = [f"{outcome.status}, {outcome.measure} {works}, un{outcome.measure} {fails}"]
+        for line in lines:
+            self._say(outcome, line)
         self._warnings(outcome)
 
     def _in_full(self, outcome: Outcome) -> None:
         self._say(outcome, outcome.message)
         if outcome.design:
             self._out.print(_table(outcome))
+        if (downtime := outcome.figures.get("downtime")) is not None:
+            self._out.print(f"Downtime: {downtime:.4g} hours a year")
         self._warnings(outcome)
         self._out.print(one_line(f"Written to {outcome.output}"), soft_wrap=True)
 
@@ -107,8 +108,7 @@ def _table(outcome: Outcome) -> Table:
         add(f"{row[0]}: {row[part]}" if part and row[part] else str(row[0]), row[1], chance, [*row[4 : 4 + resources]])
     if len(shown) > _MOST_ROWS:
         table.add_row(f"… {len(shown) - _MOST_ROWS:,} more")
-    system = Chance(figures["reliability"], figures["unreliability"])
-    add("System", sum(figures["units"]), system, list(figures["use"].values()), "bold")
+    add("System", sum(figures["units"]), outcome.system, list(figures["use"].values()), "bold")
     if any(amount is not None for amount in outcome.limits.values()):
         add("Limit", None, None, list(outcome.limits.values()))
     return table

@@ -6,7 +6,7 @@ A table comes back as a list of rows under a header. A failure comes back as one
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from xlrel.functions import _allocating, _evaluating  # noqa: F401  (importing them declares their functions)
+from xlrel.functions import _allocating, _deciding, _evaluating, _maintaining  # noqa: F401  (importing them declares their functions)
 from xlrel.functions._declaring import DECLARED as _DECLARED
 
 __all__ = list(_DECLARED)

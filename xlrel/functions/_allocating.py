@@ -9,6 +9,7 @@ from xlrel.functions._arguments import (
     METHOD,
     OPTIONAL,
     OPTIONS,
+    PARTS,
     STAGES,
     Given,
     beyond_doubt,
@@ -17,12 +18,12 @@ from xlrel.functions._arguments import (
 )
 from xlrel.functions._declaring import cell_function
 from xlrel.model.allocation import Table
+from xlrel.reports.comparison import comparison
 from xlrel.reports.design import answer_table
+from xlrel.reports.provenance import provenance
 from xlrel.tables.grid import Entry
 from xlrel.tables.problem import read_problem
 from xlrel.tables.settings import read_target, states_a_min_goal
-
-PARTS = '{"Pump",0.9,3;"Valve",0.5,1}'
 
 
 @cell_function(f"{PARTS}, 10", stages=STAGES, budget=BUDGET, method=METHOD, options=OPTIONS)
@@ -61,3 +62,15 @@ def relmincost(
 def relsteps(stages: Given, budget: Given, method: Given = OPTIONAL, options: Given = OPTIONAL) -> Table:
     """The method's working, step by step."""
     return solvers.solve(beyond_doubt(problem_of(stages, budget, method, options))).steps
+
+
+@cell_function(f"{PARTS}, 10", stages=STAGES, budget=BUDGET, options=OPTIONS)
+def relcompare(stages: Given, budget: Given, options: Given = OPTIONAL) -> Table:
+    """Every method that applies, and how far each is from the optimum."""
+    return comparison(beyond_doubt(problem_of(stages, budget, options=options)))[0].table
+
+
+@cell_function(f"{PARTS}, 10", stages=STAGES, budget=BUDGET, method=METHOD, options=OPTIONS)
+def relabout(stages: Given, budget: Given, method: Given = OPTIONAL, options: Given = OPTIONAL) -> Table:
+    """Where RELALLOC's answer comes from: version, method, settings, assumptions, warnings and a hash of the inputs."""
+    return provenance(solvers.solve_or_evaluate(problem_of(stages, budget, method, options)))

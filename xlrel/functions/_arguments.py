@@ -1,14 +1,17 @@
 """A cell function's arguments, in one form whether they came from Excel, a file or Python."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self, TypeVar
 
+from xlrel import solvers
+from xlrel.model.allocation import Allocation
 from xlrel.model.chance import Chance
 from xlrel.model.errors import InputError, Place
 from xlrel.model.problem import Problem
 from xlrel.tables import ranges, values
 from xlrel.tables.grid import Cell, Entry, Tables, is_blank
+from xlrel.tables.names import key
 from xlrel.tables.objects import as_cell, is_frame, is_list, rows_of
 from xlrel.tables.problem import read_problem
 from xlrel.tables.settings import one_of, read_entry
@@ -16,8 +19,12 @@ from xlrel.tables.settings import one_of, read_entry
 CELL_TIME_LIMIT = 10.0
 STAGES = "The Stages table. With no header row: reliability and cost, with an optional name first."
 BUDGET = "The most that the design may cost, or a Limits range of resources and limits."
+DESIGN = "The Stages table, with the design in its Units column. Without that column each stage has one unit."
 METHOD = 'How to find the design. Default: "exact", which proves it optimal.'
 OPTIONS = 'A Settings range, or text such as "mission time=8760; mixing=yes".'
+
+PARTS = '{"Pump",0.9,3;"Valve",0.5,1}'
+GIVEN_DESIGN = '{"Stage","Reliability","Units";"Pump",0.9,2;"Valve",0.5,4}'
 
 T = TypeVar("T")
 Reader = Callable[[Cell, str | None], T]
@@ -104,6 +111,22 @@ def tables_of(stages: Given, budget: Given = OPTIONAL, method: Given = OPTIONAL,
 
 def problem_of(stages: Given, budget: Given = OPTIONAL, method: Given = OPTIONAL, options: Given = OPTIONAL) -> Problem:
     return read_problem(tables_of(stages, budget, method, options), CELL_TIME_LIMIT)
+
+
+def design_of(stages: Given, options: Given, timeless: bool = False) -> Allocation:
+    """The design in the Units column. A `timeless` figure, such as a mean life, needs no mission time for rates."""
+    tables = tables_of(stages, options=options)
+    untimed = timeless and not any(
+        key(own.name) == "missiontime" and not is_blank(own.value) for own in tables.settings
+    )
+    if untimed:
+        tables = replace(tables, settings=[*tables.settings, Entry.argument(stages.name, "Mission time", 1.0)])
+    problem = beyond_doubt(read_problem(tables, CELL_TIME_LIMIT))
+    olds = [stage.old for stage in problem.stages]
+    for part in (*(part for _, part in problem.rows), *olds) if untimed else ():
+        if part.life_hazard is None and all(part.unit) and problem.settings.measure == "reliability":
+            raise InputError('a reliability needs its time. Add an option such as "mission time=8760".', part.place)
+    return solvers.evaluate(problem)
 
 
 def beyond_doubt(problem: Problem) -> Problem:

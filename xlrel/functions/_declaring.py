@@ -106,6 +106,8 @@ def _computed(function: Callable[..., Table | Value], given: list[Given]) -> Out
 
 
 def _for_a_cell(value: Value) -> str | int | float:
+    if type(value) is float and _SMALLEST < value < math.inf:
+        return value
     if isinstance(value, str):
         return value if len(value) <= _LONGEST_IN_ARRAY else f"{value[: _LONGEST_IN_ARRAY - 1]}…"
     if value is None or math.isnan(value):

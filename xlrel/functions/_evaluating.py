@@ -2,32 +2,55 @@
 
 from collections import Counter
 
-from xlrel import solvers
-from xlrel.functions._arguments import OPTIONAL, OPTIONS, Given, beyond_doubt, problem_of
+from xlrel.functions._arguments import DESIGN, GIVEN_DESIGN, OPTIONAL, OPTIONS, Given, design_of
 from xlrel.functions._declaring import cell_function
 from xlrel.model.chance import Chance
 from xlrel.model.figures import rounded
 from xlrel.model.problem import MOST_UNITS
 from xlrel.model.version import VERSION
 from xlrel.reliability.active import Group, fewest_units, k_out_of_n
+from xlrel.reliability.ageing import mean_life
+from xlrel.reliability.standby import standby
 from xlrel.tables import values
 from xlrel.tables.settings import read_target
 from xlrel.tables.stages import MOST_REQUIRED
 
-DESIGN = "The Stages table, with the design in its Units column. Without that column each stage has one unit."
-GIVEN_DESIGN = '{"Stage","Reliability","Units";"Pump",0.9,2;"Valve",0.5,4}'
-
 
 @cell_function(GIVEN_DESIGN, stages=DESIGN, options=OPTIONS)
 def relsystem(stages: Given, options: Given = OPTIONAL) -> float:
-    """The reliability of a given design."""
-    return solvers.evaluate(beyond_doubt(problem_of(stages, options=options))).system.reliability
+    """The reliability of a given design; with the option "measure=availability", its availability."""
+    return design_of(stages, options).system.reliability
 
 
 @cell_function(GIVEN_DESIGN, stages=DESIGN, options=OPTIONS)
 def relfail(stages: Given, options: Given = OPTIONAL) -> float:
     """The unreliability of a given design. It keeps the digits that 1 - RELSYSTEM would lose."""
-    return solvers.evaluate(beyond_doubt(problem_of(stages, options=options))).system.unreliability
+    return design_of(stages, options).system.unreliability
+
+
+@cell_function('{"Stage","MTBF","Units";"Pump",1000,2}', stages=DESIGN, options=OPTIONS)
+def relmttf(stages: Given, options: Given = OPTIONAL) -> float:
+    """The mean time to failure of a given design, in hours, with no repair."""
+    allocation = design_of(stages, options, timeless=True)
+    return float(f"{mean_life(allocation.problem, allocation.units):.12g}")
+
+
+@cell_function(
+    "2, 0.001, 1000",
+    n="How many units there are: one working, and the rest spare.",
+    failure_rate="A working unit's failure rate.",
+    time="The mission time, in the unit that the rate is counted in.",
+    switch="The chance that each switch-over works. Default 1.",
+    dormancy="A spare's failure rate as a share of the working rate. Default 0, which is cold.",
+)
+def relstandby(
+    n: Given, failure_rate: Given, time: Given, switch: Given = OPTIONAL, dormancy: Given = OPTIONAL
+) -> float:
+    """The reliability of one working unit with n - 1 spares in standby."""
+    hazard = failure_rate.read(values.number) * time.read(values.hours)
+    units = Group(n.count(1, MOST_UNITS), 1.0, 0.0, 1.0).scaled(hazard)
+    shares = switch.read(values.probability, 1.0), dormancy.read(values.probability, 0.0)
+    return rounded(standby(1, [units], *shares, 1.0)[0][0])
 
 
 @cell_function(

@@ -81,6 +81,11 @@ def _exponential(required: int, spares: Floats, hazard: Floats, switch: float, d
 
 def _weibull(required: int, spares: np.ndarray, hazard: Floats, shape: float, switch: float) -> Figures:
     """Each running position renews itself, and the stage lasts while the renewals of all fit the spares."""
+    # So late that some unit would have had to outlive a hazard of 700, the stage has surely failed.
+    late = np.log(np.maximum(hazard, 1e-300)) > math.log(700) + shape * math.log(spares.max() + 1)
+    if late.any():
+        works, fails = _weibull(required, spares, np.where(late, 0.0, hazard), shape, switch)
+        return np.where(late, 0.0, works), np.where(late, 1.0, fails)
     horizon = float(hazard.max())
     if not horizon:
         return np.ones(len(hazard)), np.zeros(len(hazard))

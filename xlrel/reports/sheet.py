@@ -1,5 +1,6 @@
 """A sheet as xlrel lays it out: cells, styles and sizes, with no knowledge of files or of Excel."""
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,6 +10,8 @@ from xlrel.model.allocation import Value
 from xlrel.model.errors import column_letters
 from xlrel.model.figures import reliability_decimals
 from xlrel.model.version import VERSION
+from xlrel.reports.block_diagram import Drawing
+from xlrel.reports.section import Plot
 
 MARK = "Written by xlrel"
 """How cell A2 of xlrel's own sheets begins."""
@@ -18,7 +21,10 @@ GREEN, AMBER, RED = "1E6B34", "9C5700", "B00020"
 SCIENTIFIC = "0.000E+00"
 _NARROWEST, _WIDEST = 11.0, 46.0
 _PAGE_WIDTH = 96.0
+_POINTS_A_CHARACTER = 5.2
+WIDEST_DRAWING = 1000.0
 _LINE_HEIGHT = 15.0
+ROW_HEIGHT, CHART_ROWS = 17.0, 18
 
 
 class Style(NamedTuple):
@@ -54,6 +60,24 @@ class Styled(NamedTuple):
     style: Style
 
 
+class Series(NamedTuple):
+    name: str
+    rows: range
+    x_column: int
+    y_column: int
+
+
+class Chart(NamedTuple):
+    plot: Plot
+    row: int
+    series: Sequence[Series]
+
+
+@functools.cache
+def ruled(style: Style) -> Style:
+    return style._replace(rule="bottom")
+
+
 def reliability_style(unreliability: float) -> Style:
     """Decimals to suit a reliability. One too near 1 for them reads "> 0.999999", never 1.000000."""
     decimals = reliability_decimals(unreliability)
@@ -65,7 +89,8 @@ def amount_style(amounts: Sequence[float]) -> Style:
     """The fewest decimals that show these amounts as typed, or enough for the smallest where they never end."""
     sizes = [abs(amount) for amount in amounts if amount]
     if sizes and not 1e-4 <= min(sizes) <= max(sizes) < 1e13:
-        return Style(SCIENTIFIC)
+        small = 0.01 <= max(sizes) < 1e13 and min(amounts) >= 0  # beside ordinary figures, only the tiny ones need it
+        return Style(f"[=0]0;[<0.001]{SCIENTIFIC};#,##0.0000" if small else SCIENTIFIC)
     for decimals in range(5):
         if all(abs(round(size, decimals) - size) <= 1e-12 * size for size in sizes):
             break
@@ -89,6 +114,11 @@ class Sheet:
     """For each row that ends in running text, the column where that starts. It runs to the right edge."""
     count_ranges: list[str] = field(default_factory=list)
     """Ranges that take only whole numbers from 0."""
+    charts: list[Chart] = field(default_factory=list)
+    drawings: list[tuple[int, Drawing]] = field(default_factory=list)
+    """Each with the row where it starts."""
+    page_breaks: list[int] = field(default_factory=list)
+    """The rows that start a printed page."""
     frozen_rows: int = 0
     next_row: int = 1
 
@@ -121,9 +151,12 @@ class Sheet:
         self.add_row([Styled(title, left if at in text_columns else HEADER) for at, title in enumerate(titles, 1)])
 
     def column_widths(self) -> list[float]:
-        """Each column's width in characters, with blank ones added until running text has room."""
+        """Each column's width in characters, with blank ones added until running text and drawings have room."""
+        least = max(
+            [_PAGE_WIDTH, *(min(drawing.width, WIDEST_DRAWING) / _POINTS_A_CHARACTER for _, drawing in self.drawings)]
+        )
         widths = [self.widths.get(column, _NARROWEST) for column in range(1, max(self.widths, default=0) + 1)]
-        while sum(widths) < _PAGE_WIDTH or len(widths) < max(self.paragraphs.values(), default=0) + 2:
+        while sum(widths) < least or len(widths) < max(self.paragraphs.values(), default=0) + 2:
             widths.append(_NARROWEST)
         return widths
 
@@ -178,8 +211,8 @@ def _width(cell: Styled) -> float:
         length = len(value) if cell.style.wrap and cell.style.fill != NAVY else length
     elif pattern.startswith("[>"):
         length = pattern.index("]")
-    elif "E+" in pattern or pattern == "General":
-        length = 10
+    elif "E+" in pattern or pattern == "General" or not math.isfinite(value):
+        length = 10 + 5 * (abs(value) > 1e4)
     else:
         length = len(f"{value * (100 if '%' in pattern else 1):,.0f}") + len(pattern.partition(".")[2]) + 2
     return length * cell.style.size / 11 * (1.08 if cell.style.bold else 1) + 2.5

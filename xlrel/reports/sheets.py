@@ -3,33 +3,85 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from xlrel.model.allocation import Allocation
+from xlrel import solvers
+from xlrel.model.allocation import Allocation, Table
+from xlrel.model.errors import Infeasible, InputError
+from xlrel.reports import papers, trade_offs, upkeep, weak_points
+from xlrel.reports.comparison import comparison
 from xlrel.reports.result_sheet import result_sheet
+from xlrel.reports.section import Section
 from xlrel.reports.sheet import Sheet
-from xlrel.reports.table_sheet import table_sheet
+from xlrel.reports.table_sheet import section_sheet
 
 
 class Report(NamedTuple):
     sheet: str
     summary: str
-    write: Callable[[Allocation], Sheet]
+    sections: Callable[[Allocation], Sequence[Section]]
+    general: bool = True
+    """Whether `all` asks for it, and the ribbon has a button."""
 
 
-def _steps(allocation: Allocation) -> Sheet:
-    return table_sheet("Steps", f"Steps of the {allocation.problem.settings.method} method", allocation.steps)
+def _one(table: Callable[[Allocation], Table]) -> Callable[[Allocation], list[Section]]:
+    return lambda allocation: [Section("", table(allocation))]
 
 
-REPORTS = {"steps": Report("Steps", "The method's working, step by step", _steps)}
+def _steps(allocation: Allocation) -> list[Section]:
+    if not allocation.steps.rows:
+        raise InputError("A design that is only evaluated has no steps.")
+    return [Section(f"Method: {allocation.problem.settings.method}", allocation.steps)]
+
+
+REPORTS = {
+    "steps": Report("Steps", "The method's working, step by step", _steps),
+    "compare": Report("Compare", "The published methods beside the optimum", lambda a: comparison(a.problem, a)),
+    "frontier": Report("Frontier", "What more money buys", trade_offs.frontier_sections),
+    "pareto": Report(
+        "Pareto", "The front of reliability and two resources", lambda a: trade_offs.frontier_sections(a, True)
+    ),
+    "limits": Report("Binding limits", "Which limit hurts", _one(trade_offs.binding_table)),
+    "sensitivity": Report(
+        "Sensitivity", "Each limit 10% lower and higher", _one(lambda a: trade_offs.sensitivity_table(a.problem))
+    ),
+    "importance": Report("Importance", "Where the design is weakest", weak_points.importance_sections),
+    "cut sets": Report("Cut sets", "What must fail together", _one(weak_points.cut_set_table)),
+    "what if": Report("What if", "If the failure data is wrong", _one(weak_points.what_if_table)),
+    "ageing": Report("Ageing", "How the design ages", upkeep.ageing_sections),
+    "apportion": Report("Apportionment", "What to ask of suppliers", upkeep.apportion_sections),
+    "spares": Report("Spares", "What to stock", _one(upkeep.spares_table)),
+    "budgets": Report(
+        "Budgets", "The design and its gain at each budget", _one(lambda a: trade_offs.budget_table(a.problem)), False
+    ),
+    "desirability": Report(
+        "Desirability",
+        "Madaan's desirability table",
+        _one(lambda a: solvers.solve(a.problem.with_settings(method="greedy")).steps),
+        False,
+    ),
+    "minimum units": Report(
+        "Minimum units", "Madaan's minimum units per stage", _one(papers.minimum_units_table), False
+    ),
+    "sridhar": Report("Sridhar tables", "The tables of Sridhar et al.", papers.sridhar_sections, False),
+    "kapu": Report("Kapu tables", "The tables of Kapu et al.", papers.kapu_sections, False),
+}
 """By the word that asks for each in the Report setting."""
 SHEET_NAMES = ("Result", *(report.sheet for report in REPORTS.values()))
 
 
-def report_sheets(allocation: Allocation, notes: Sequence[str] = ()) -> list[Sheet]:
-    """Result, and the reports asked for. A classic method always gets Steps: its working is the reason to choose it."""
+def report_sheets(allocation: Allocation, notes: Sequence[str] = ()) -> tuple[list[Sheet], list[str]]:
+    """Result and the reports asked for; and a warning for each that was asked for by name and could not be made.
+
+    A classic method always gets Steps: its working is the reason to choose it.
+    """
     settings = allocation.problem.settings
-    wanted = settings.reports | ({"steps"} if settings.method != "exact" else set())
-    wanted -= set() if allocation.steps.rows else {"steps"}
-    return [
-        result_sheet(allocation, notes),
-        *(own.write(allocation) for name, own in REPORTS.items() if name in wanted),
-    ]
+    classic = settings.method != "exact" and allocation.status != "evaluated"
+    named = settings.reports | {"steps"} if classic else settings.reports
+    sheets, remarks, warnings = [], list(notes), []
+    for name, report in REPORTS.items():
+        if name in named or ("all" in named and report.general):
+            try:
+                sheets.append(section_sheet(report.sheet, report.summary, report.sections(allocation)))
+            except (InputError, Infeasible) as error:
+                remarks.append(f"There is no {report.sheet} sheet. {error}")
+                warnings += remarks[-1:] * (name in named)
+    return [result_sheet(allocation, remarks), *sheets], warnings

@@ -15,6 +15,7 @@ class PartCells(NamedTuple):
     units: str
     solved: str
     unreliability: str
+    hazard: str
 
 
 class StageCells(NamedTuple):
@@ -26,7 +27,7 @@ class StageCells(NamedTuple):
 
 def unreliability_formula(stage: Stage, design: Design, cells: StageCells, value: float) -> str:
     """The formula. Where none can follow a change of units, one that gives `value` until they change, then #N/A."""
-    if stage.required == 1 and len(stage.parts) <= _MOST_PARTS:
+    if stage.plain and stage.required == 1 and len(stage.parts) <= _MOST_PARTS:
         groups = [(cells.existing, cells.existing_unreliability)] if stage.existing else []
         groups += [(part.units, part.unreliability) for part in cells.parts]
         chances = [stage.old.unit] * bool(stage.existing) + [part.unit for part in stage.parts]
@@ -36,12 +37,40 @@ def unreliability_formula(stage: Stage, design: Design, cells: StageCells, value
             for (n, q), chance in zip(groups, chances, strict=True)
         )
     lead = max(range(len(stage.parts)), key=lambda index: design[stage.parts[index].row])
-    formula = _k_out_of_n(stage, lead, cells)
+    formula = _k_out_of_n(stage, lead, cells) if stage.plain else _standby_or_common_cause(stage, lead, cells)
+    if sum(bool(design[part.row]) for part in stage.parts) > 1:
+        formula = None
     held = [part for index, part in enumerate(cells.parts) if formula is None or index != lead]
     if len(held) > _MOST_PARTS:
         return repr(value)
     unchanged = ",".join(f"{part.units}={part.solved}" for part in held)
     return f"IF(AND({unchanged}),{formula or repr(value)},NA())" if held or not formula else formula
+
+
+def _standby_or_common_cause(stage: Stage, lead: int, cells: StageCells) -> str | None:
+    """Common cause is a share of the hazard H in series. Failures of cold standby units are a Poisson count."""
+    part, k = stage.parts[lead], cells.required
+    unequal = stage.existing and stage.old.unit != part.unit
+    cold = stage.dormancy == 0 and part.shape == 1
+    if stage.repair or unequal or not (cold or stage.dormancy is None) or not 1e-100 < part.hazard < 100:
+        return None
+    n = f"({cells.parts[lead].units}+{cells.existing})" if stage.existing else cells.parts[lead].units
+
+    def failing(hazard: str) -> str:
+        return f"GAMMADIST({hazard},1,1,TRUE)"  # 1 − exp(−H), with all its digits
+
+    own = f"{cells.parts[lead].hazard}*(1-{stage.common_cause!r})" if stage.common_cause else cells.parts[lead].hazard
+    if not cold:
+        formula = f"BETADIST({failing(own)},{n}-{k}+1,{k})"
+    elif stage.switch == 1:
+        formula = f"GAMMADIST({k}*{own},{n}-{k}+1,1,TRUE)"
+    else:
+        stuck = f"{k}*{own}*(1-{stage.switch!r})"
+        formula = f"{failing(stuck)}+EXP(-{stuck})*GAMMADIST({k}*{own}*{stage.switch!r},{n}-{k}+1,1,TRUE)"
+    if stage.common_cause:
+        common = f"{cells.parts[lead].hazard}*{stage.common_cause!r}"
+        formula = f"{failing(common)}+EXP(-{common})*({formula})"
+    return f"IF({n}<{k},1,{formula})" if stage.common_cause < 1 else None
 
 
 def _k_out_of_n(stage: Stage, lead: int, cells: StageCells) -> str | None:

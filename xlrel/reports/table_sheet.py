@@ -1,46 +1,95 @@
-"""Any table as a finished sheet."""
+"""Any tables as a finished sheet."""
 
+import math
 from collections.abc import Sequence
 
 from xlrel.model.allocation import Table, Value
-from xlrel.reports.sheet import NOTE, SCIENTIFIC, TEXT, Sheet, Style, Styled, amount_style, reliability_style
+from xlrel.reports.section import Plot, Section
+from xlrel.reports.sheet import (
+    CHART_ROWS,
+    HEADING,
+    NOTE,
+    PALE,
+    SCIENTIFIC,
+    TEXT,
+    Chart,
+    Series,
+    Sheet,
+    Style,
+    Styled,
+    amount_style,
+    reliability_style,
+)
 
 _MOST_ROWS = 1_000_000
 _LONG_TEXT = 44
+_STRESSED = {"chosen", "best", "Total", "System reliability", "single point of failure"}
 
 
 def table_sheet(name: str, title: str, table: Table) -> Sheet:
+    return section_sheet(name, title, [Section("", table)])
+
+
+def section_sheet(name: str, title: str, sections: Sequence[Section]) -> Sheet:
     sheet = Sheet.titled(name, title)
-    add_table(sheet, table)
-    sheet.frozen_rows = sheet.next_row - min(len(table.rows), _MOST_ROWS) - 1 if len(table.rows) > 25 else 0
+    for heading, table, plot in sections:
+        if table.rows:
+            if heading:
+                sheet.paragraph(heading, HEADING)
+            header_row = _add_table(sheet, table, plot)
+            sheet.frozen_rows = header_row * (len(sections) == 1 and len(table.rows) > 25 and not plot)
+            sheet.next_row += 1
     return sheet
 
 
-def add_table(sheet: Sheet, table: Table) -> None:
+def _add_table(sheet: Sheet, table: Table, plot: Plot | None) -> int:
+    """Returns the header's row. A row of one text is a remark."""
     if table.caption:
         sheet.paragraph(table.caption, NOTE)
     if len(table.rows) > _MOST_ROWS:
         sheet.paragraph(f"Only the first {_MOST_ROWS:,} of {len(table.rows):,} rows fit on a sheet.", NOTE)
-    rows = table.rows[:_MOST_ROWS]
-    styles = [_style(title, [row[index] for row in rows]) for index, title in enumerate(table.header)]
+    width, chart_row = len(table.header), sheet.next_row
+    remarks = [str(row[0]) for row in table.rows if len(row) == 1 < width]
+    rows = [(*row, *[None] * (width - len(row))) for row in table.rows[:_MOST_ROWS] if not len(row) == 1 < width]
+    sheet.next_row += (CHART_ROWS + 1) * bool(plot)
+    header_row = sheet.next_row
+    styles = [column_style(title, [row[index] for row in rows]) for index, title in enumerate(table.header)]
     sheet.header(table.header, [at for at, style in enumerate(styles, start=1) if style.align == "left"])
-    styles = [style._replace(rule="bottom") for style in styles]
+    plain = [style._replace(rule="bottom") for style in styles]
+    stressed = [style._replace(bold=True, fill=PALE) for style in plain]
     for row in rows:
-        sheet.add_row([Styled(value, style) for value, style in zip(row, styles, strict=True)])
+        sheet.add_row(list(map(Styled, row, stressed if row[0] in _STRESSED or row[-1] in _STRESSED else plain)))
+    for remark in remarks:
+        sheet.paragraph(remark, NOTE)
+    if plot:
+        x, first = table.header.index(plot.x) + 1, header_row + 1
+        series = [
+            Series(y, range(first, first + (plot.rows or len(rows))), x, table.header.index(y) + 1) for y in plot.y
+        ]
+        if plot.marked is not None:
+            series.append(
+                series[0]._replace(name="Chosen design", rows=range(first + plot.marked, first + plot.marked + 1))
+            )
+        sheet.charts.append(Chart(plot, chart_row, series))
+    return header_row
 
 
-def _style(title: str, values: Sequence[Value]) -> Style:
+def column_style(title: str, values: Sequence[Value]) -> Style:
     """A column's style, from what it is called and what it holds."""
-    numbers = [value for value in values if isinstance(value, int | float)]
+    numbers = [value for value in values if isinstance(value, int | float) and math.isfinite(value)]
     if not numbers:
         return TEXT._replace(wrap=any(len(str(value)) > _LONG_TEXT for value in values))
     words = title.partition(":")[0].casefold().split()
-    if "unreliability" in words:
+    if "%" in words:
+        return Style("0.000" if any(number % 1 for number in numbers) else "0")
+    if {"unreliability", "unavailability", "probability", "multiplier"} & set(words):
         return Style(SCIENTIFIC)
-    if "reliability" in words and max(numbers) <= 1:
+    if {"reliability", "availability", "chance"} & set(words) and max(numbers) <= 1:
         # This only chooses how many decimals to show.
         return reliability_style(1 - max((number for number in numbers if number < 1), default=1))
-    if words[:1] == ["f"]:
+    if words[:1] == ["f"] and ":" in title:
         return Style(f"[<0.001]{SCIENTIFIC};0.00000")
     style = amount_style(numbers)
+    if words[:1] == ["units"] and any(number % 1 for number in numbers):
+        style = Style("0.0000")
     return style._replace(align="left") if title == "Step" else style

@@ -46,7 +46,7 @@ _EXPLAINING_TIME = 5.0
 def solve(problem: Problem) -> Allocation:
     """Find a design by the problem's method."""
     deadline = time.monotonic() + problem.settings.time_limit
-    _refuse_free_parts(problem)
+    check_limited(problem)
     if problem.minimised is not None and (reason := beyond_the_parts(problem)):
         raise Infeasible(reason)
     try:
@@ -67,7 +67,7 @@ def solve(problem: Problem) -> Allocation:
 def check(problem: Problem) -> None:
     """Raise for whatever is known to be wrong without a search."""
     if not _is_only_to_evaluate(problem):
-        _refuse_free_parts(problem)
+        check_limited(problem)
 
 
 def evaluate(problem: Problem) -> Allocation:
@@ -89,7 +89,7 @@ def _is_only_to_evaluate(problem: Problem) -> bool:
     return stated and not problem.limited and problem.minimised is None
 
 
-def _refuse_free_parts(problem: Problem) -> None:
+def check_limited(problem: Problem) -> None:
     """More of a free part is always better, so without a cap there is no best design."""
     counted = [i for i, limit in enumerate(problem.limits) if limit.amount is not None or i == problem.minimised]
     uses = problem.unit_uses
@@ -108,7 +108,7 @@ def _refuse_free_parts(problem: Problem) -> None:
                 )
             names = " or ".join(problem.limits[index].resource for index in counted)
             raise InputError(
-                f"this part uses no {names} for another unit, so more is always better. Give its use, or set Max units.",
+                f"this part uses no {names} for another unit, so more is better. Give its use, or set Max units.",
                 part.place,
             )
 

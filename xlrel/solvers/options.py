@@ -72,11 +72,15 @@ class Options:
         return bool(np.bincount(self.lines.stage, minlength=len(self.problem.stages)).all())
 
     def design(self, ids: Indices) -> Design:
-        units = np.zeros(len(self.problem.rows), np.intp)
-        units[self.lines.row[ids]] = self.lines.units[ids]
+        return tuple(self.designs(ids[:, None])[0].tolist())
+
+    def designs(self, ids: Indices) -> Indices:
+        """A line of units for each column of options."""
+        units = np.zeros((len(self.problem.rows), ids.shape[1]), np.intp)
+        units[self.lines.row[ids], np.arange(ids.shape[1])] = self.lines.units[ids]
         for index, mixes in self.mixes.items():
-            units[[part.row for part in self.problem.stages[index].parts]] = mixes[self.lines.units[ids[index]]]
-        return tuple(units.tolist())
+            units[[part.row for part in self.problem.stages[index].parts]] = mixes[self.lines.units[ids[index]]].T
+        return units.T
 
     def settled(self, ids: Indices) -> Problem:
         """The problem with the crews that these options chose."""

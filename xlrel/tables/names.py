@@ -131,7 +131,7 @@ def resource_spellings(resource: str) -> list[str]:
 
 def nearest(written: str, choices: Iterable[str], cutoff: float = 0.7) -> str | None:
     """The choice that `written` is most likely a misspelling of."""
-    keyed = {key(choice): choice for choice in choices}
+    keyed = {own: choice for choice in choices for own in (key(choice), key(re.sub(r"[()]", " ", choice)))}
     close = difflib.get_close_matches(key(written)[:60], keyed, n=1, cutoff=cutoff)
     return keyed[close[0]] if close else None
 

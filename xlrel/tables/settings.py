@@ -13,7 +13,10 @@ from xlrel.solvers import METHODS
 from xlrel.tables import names, values
 from xlrel.tables.grid import Cell, Entry, is_blank
 
-REPORTS = ("steps",)
+REPORTS = (
+    *("steps", "compare", "frontier", "pareto", "limits", "sensitivity", "importance", "cut sets", "what if"),
+    *("ageing", "apportion", "spares", "budgets", "desirability", "minimum units", "sridhar", "kapu"),
+)
 SETTINGS = (
     "Method",
     "Goal",
@@ -179,4 +182,4 @@ def read_target(cell: Cell, decimal: str | None) -> Chance:
 def _reports(cell: Cell, decimal: str | None) -> frozenset[str]:
     choose = one_of([*REPORTS, "all", "none"])
     chosen = {choose(word, decimal) for word in re.split(r"[,;]", values.text(cell)) if word.strip()}
-    return frozenset(REPORTS if "all" in chosen else chosen - {"none"})
+    return frozenset(chosen - {"none"})

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from xlrel.reports.sheet import Sheet, retired
 from xlrel.workbook import xml
 from xlrel.workbook.book import Book, Tab
+from xlrel.workbook.drawing_xml import add_drawing
 from xlrel.workbook.package import SPREADSHEET_TYPE, Package
 from xlrel.workbook.sheet_xml import sheet_xml
 from xlrel.workbook.styles import Styles
@@ -48,10 +49,12 @@ def add_sheets(package: Package, sheets: Sequence[Sheet], replaceable: Collectio
         book = Book(package)
         if old := ours.get(sheet.name):
             package.unlink(old.link.target, package.links(old.link.target))
-            selected = book.tabs.index(old) == _active(book)
-            package.write(old.link.target, sheet_xml(sheet, styles, book.namespace(xml.MAIN), selected))
+            name, part, selected = old.name, old.link.target, book.tabs.index(old) == _active(book)
         else:
-            _append(book, sheet.name, sheet_xml(sheet, styles, book.namespace(xml.MAIN), not book.tabs))
+            name, selected = free_name(sheet.name, (tab.name for tab in book.tabs)), not book.tabs
+            part = _append(book, name)
+        drawing = add_drawing(book, part, name, sheet)
+        package.write(part, sheet_xml(sheet, styles, book.namespace(xml.MAIN), selected, drawing))
     styles.save()
 
 
@@ -65,15 +68,16 @@ def _active(book: Book) -> int:
     return next((int(view.get("activeTab", "0")) for view in xml.named(book.tree, "workbookView")), 0)
 
 
-def _append(book: Book, name: str, content: str) -> None:
+def _append(book: Book, name: str) -> str:
+    """Add a sheet, and return its part, which is still to be written."""
     package, relationships = book.package, book.namespace(xml.RELATIONSHIPS)
     part = package.unused_name("xl/worksheets/sheet{}.xml")
-    package.add(part, content, f"{SPREADSHEET_TYPE}.worksheet+xml")
+    package.add(part, "", f"{SPREADSHEET_TYPE}.worksheet+xml")
     link = package.link(book.part, f"{relationships}/worksheet", part)
     number = 1 + max((int(sheet.get("sheetId", "0")) for sheet in xml.named(book.tree, "sheet")), default=0)
-    name = xml.escaped(free_name(name, (tab.name for tab in book.tabs)))
-    entry = f'<sheet xmlns:r="{relationships}" name="{name}" sheetId="{number}" r:id="{link}"/>'
+    entry = f'<sheet xmlns:r="{relationships}" name="{xml.escaped(name)}" sheetId="{number}" r:id="{link}"/>'
     package.write(book.part, xml.appended(package.text(book.part), "sheets", entry))
+    return part
 
 
 def _referred_to(book: Book, tab: Tab) -> bool:

@@ -119,11 +119,15 @@ class Summary:
         figures = outcome.figures
         units = figures.get("units", ())
         design = ", ".join(map(str, units[:12])) + (", …" if len(units) > 12 else "")
+        measured = ["The figures are availability and unavailability."] * (outcome.measure == "availability")
         self._rows.append(
             (
-                (str(outcome.file), outcome.status, *map(figures.get, ("reliability", "unreliability", "gap")), design),
+                (str(outcome.file), outcome.status, *(outcome.system or (None, None)), figures.get("gap"), design),
                 figures.get("use", {}),
-                (" ".join([outcome.message, *outcome.warnings[:3]]), outcome.output.name if outcome.output else None),
+                (
+                    " ".join([outcome.message, *measured, *outcome.warnings[:3]]),
+                    outcome.output.name if outcome.output else None,
+                ),
             )
         )
 

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from xlrel import solvers
 from xlrel.model.allocation import Allocation, Status, Table
+from xlrel.model.chance import Chance
 from xlrel.model.errors import Infeasible, InputError, one_line, own_fault
 from xlrel.reports.design import design_table, verdict
 from xlrel.reports.result import FIELDS, result_of
@@ -47,6 +48,10 @@ class Outcome:
     """The fields of the Python result."""
     design: Table | None = None
     limits: Mapping[str, float | None] = field(default_factory=dict)
+    system: Chance | None = None
+    measure: str = "reliability"
+    faults: tuple[str, ...] = ()
+    """The message, a fault to a line."""
 
     @property
     def failed(self) -> bool:
@@ -72,7 +77,7 @@ def process(job: Job) -> Outcome:
     except Infeasible as error:
         return failure(job, str(error), "infeasible")
     except InputError as error:
-        return failure(job, str(error))
+        return replace(failure(job, str(error)), faults=error.lines)
     except Exception as error:
         return failure(job, own_fault(error))
 
@@ -96,7 +101,8 @@ def _process(job: Job) -> Outcome:
         store(calculation)
     if allocation:
         ours = {tab.name for tab in calculation.book.worksheets if calculation.book.written_by_xlrel(tab)}
-        add_sheets(package, report_sheets(allocation, _overrides(job)), SHEET_NAMES)
+        sheets, warnings = report_sheets(allocation, _overrides(job))
+        add_sheets(package, sheets, SHEET_NAMES)
         if ours:  # the user's own formulas may read the sheets that were just replaced
             calculations.append(Calculation(Book(package), rewritten=ours))
             store(calculations[-1])
@@ -131,9 +137,10 @@ def _converted(job: Job, grids: Sequence[Grid]) -> Outcome:
     found = find_tables(grids)
     allocation = _allocation(job, found)
     inputs = input_sheets(grids, found, replace(found, limits=job.limits, settings=job.settings))
-    save(job.output, new_workbook([*report_sheets(allocation, _overrides(job)), *inputs]))
+    sheets, warnings = report_sheets(allocation, _overrides(job))
+    save(job.output, new_workbook([*sheets, *inputs]))
     new = f"Sheets cannot be added to a {job.file.suffix.lower()} file, so the output is a new workbook."
-    return _success(job, allocation, f"{verdict(allocation)}. {new}")
+    return _with_formulas(_success(job, allocation, f"{verdict(allocation)}. {new}"), [], warnings)
 
 
 def _with_formulas(outcome: Outcome, calculations: Sequence[Calculation], warnings: list[str]) -> Outcome:
@@ -161,4 +168,14 @@ def _success(job: Job, allocation: Allocation, message: str) -> Outcome:
     result = result_of(allocation)
     figures = {name: getattr(result, name) for name in FIELDS}
     limits = {limit.resource: limit.amount for limit in allocation.problem.limits}
-    return Outcome(job.file, job.output, allocation.status, message, figures, design_table(allocation), limits)
+    return Outcome(
+        job.file,
+        job.output,
+        allocation.status,
+        message,
+        figures,
+        design_table(allocation),
+        limits,
+        allocation.system,
+        allocation.problem.settings.measure,
+    )

@@ -7,14 +7,14 @@ from xlrel.reports.sheet import Formula, Sheet, Styled, address
 from xlrel.workbook import xml
 from xlrel.workbook.styles import Styles
 
-_PORTRAIT_WIDTH = 125
+_PORTRAIT_WIDTH = 150
 _LANDSCAPE_WIDTH = 210
 _FOOTER = "&L&8&F, &A&R&8Page &P of &N"
 _SMALLEST = 2.3e-308
 """Excel holds nothing nearer to 0."""
 
 
-def sheet_xml(sheet: Sheet, styles: Styles, namespace: str, selected: bool) -> str:
+def sheet_xml(sheet: Sheet, styles: Styles, namespace: str, selected: bool, drawing: str) -> str:
     widths = sheet.column_widths()
     heights, end = sheet.row_heights(widths), sheet.paragraph_end(widths)
     rows = []
@@ -34,6 +34,7 @@ def sheet_xml(sheet: Sheet, styles: Styles, namespace: str, selected: bool) -> s
         f'error="Type a whole number of units, 0 or more." sqref="{area}"><formula1>0</formula1></dataValidation>'
         for area in sheet.count_ranges
     ]
+    breaks = [f'<brk id="{row - 1}" max="16383" man="1"/>' for row in sheet.page_breaks]
     frozen, pages = sheet.frozen_rows, math.ceil(sum(widths) / _LANDSCAPE_WIDTH)
     pane = f'<pane ySplit="{frozen}" topLeftCell="A{frozen + 1}" activePane="bottomLeft" state="frozen"/>'
     orientation = "landscape" if sum(widths) > _PORTRAIT_WIDTH else "portrait"
@@ -51,6 +52,8 @@ def sheet_xml(sheet: Sheet, styles: Styles, namespace: str, selected: bool) -> s
             '<pageMargins left="0.6" right="0.6" top="0.7" bottom="0.7" header="0.3" footer="0.3"/>',
             f'<pageSetup orientation="{orientation}" fitToWidth="{pages}" fitToHeight="0"/>',
             f"<headerFooter><oddFooter>{xml.escaped(_FOOTER)}</oddFooter></headerFooter>",
+            _listed("rowBreaks", breaks).replace(">", f' manualBreakCount="{len(breaks)}">', 1),
+            drawing,
             "</worksheet>",
         ]
     )

@@ -10,7 +10,12 @@ from xlrel.model.errors import InputError
 DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+DRAWING = "http://schemas.openxmlformats.org/drawingml/2006"
 STRICT = {
+    **{
+        f"{DRAWING}/{own}": f"http://purl.oclc.org/ooxml/drawingml/{own}"
+        for own in ("main", "chart", "spreadsheetDrawing")
+    },
     MAIN: "http://purl.oclc.org/ooxml/spreadsheetml/main",
     RELATIONSHIPS: "http://purl.oclc.org/ooxml/officeDocument/relationships",
 }

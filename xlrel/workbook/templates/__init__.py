@@ -4,10 +4,20 @@ import functools
 import io
 import zipfile
 
-from xlrel.workbook.templates import examples
+from xlrel.workbook.templates import bhattacharya, examples, kapu, madaan, sridhar
 from xlrel.workbook.templates.form import Template
 
-TEMPLATES: dict[str, Template] = {"blank": examples.BLANK, "bhattacharya": examples.BHATTACHARYA}
+TEMPLATES: dict[str, Template] = {
+    "blank": examples.BLANK,
+    "plant": examples.PLANT,
+    "catalogue": examples.CATALOGUE,
+    "bhattacharya": bhattacharya.TEMPLATE,
+    "sridhar": sridhar.TEMPLATE,
+    "kapu": kapu.TEMPLATE,
+    "madaan-series": madaan.SERIES,
+    "madaan-bridge": madaan.BRIDGE,
+    "madaan-maintenance": madaan.MAINTENANCE,
+}
 
 
 @functools.cache
@@ -22,7 +32,9 @@ def is_template(data: bytes) -> bool:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             parts = [(entry.filename, entry.CRC) for entry in archive.infolist()]
-    except zipfile.BadZipFile:
+            properties = archive.read("docProps/core.xml").decode(errors="replace")
+    except (zipfile.BadZipFile, KeyError):
         return False
-    generated = (zipfile.ZipFile(io.BytesIO(template_bytes(name))) for name in TEMPLATES)
+    alike = (name for name, template in TEMPLATES.items() if template.title in properties)
+    generated = (zipfile.ZipFile(io.BytesIO(template_bytes(name))) for name in alike)
     return any(parts == [(entry.filename, entry.CRC) for entry in archive.infolist()] for archive in generated)

@@ -3,7 +3,7 @@
 import io
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
@@ -11,14 +11,16 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.worksheet import Worksheet
 
-from xlrel.model.allocation import Value
+from xlrel.model.allocation import Table, Value
 from xlrel.reports import sheet as look
-from xlrel.tables.names import name_of
+from xlrel.reports.table_sheet import column_style
+from xlrel.tables.grid import Cell
+from xlrel.tables.names import key
 from xlrel.workbook.book import Book
 from xlrel.workbook.formulas.calculation import Calculation
 from xlrel.workbook.formulas.storing import store
 from xlrel.workbook.package import Package
-from xlrel.workbook.templates.form import COLUMNS, DEFAULTS, LIMITS, RESOURCE, SETTINGS, Input, Template
+from xlrel.workbook.templates.form import COLUMNS, CONSTANT, DEFAULTS, LIMITS, RESOURCE, SETTINGS, Input, Live, Template
 
 _SPARE_ROWS = 12
 _CHECKED_ROWS = 2000
@@ -29,10 +31,8 @@ _HOW = (
     "In Excel, press Solve on the Reliability tab. Or save the file and run:  xlrel process yourfile.xlsx",
     "Read the Result sheet. The command writes it to a copy, yourfile.solved.xlsx, and never changes your own file.",
 )
-_LIVE = (
-    "The formula below is RELALLOC(Stages!A:AZ, Limits!A:C, , Settings!A:B). It follows the inputs as you type.",
-    "It needs the xlrel add-in in Excel for Windows, and xlrel process computes it too. No other sheet depends on it.",
-)
+_LIVE_TOP = 5
+_PRINTED_WIDTHS = (34, 34, 34, 60)
 _CHECKS = {
     "probability": ("decimal", "between", "0", "1", "Type a probability from 0 to 1, such as 0.95 or 95%."),
     "amount": ("decimal", "greaterThanOrEqual", "0", None, "Type a number, 0 or more."),
@@ -43,13 +43,29 @@ _CHECKS = {
 
 
 def build(template: Template) -> bytes:
+    """The live sheets are built twice: their first results say how to format them."""
+    results = _calculated(template, {}).book
+    tables = {tab.name: results.cells(tab).rows[_LIVE_TOP - 1 :] for tab in results.worksheets}
+    calculation = _calculated(template, tables)
+    store(calculation)
+    return calculation.book.package.to_bytes()
+
+
+def _calculated(template: Template, tables: Mapping[str, Sequence[Sequence[Cell]]]) -> Calculation:
     book = Workbook()
     book.remove(book.worksheets[0])
-    inputs = [COLUMNS.get(name_of(title).text, RESOURCE) for title in template.columns]
-    _table(_sheet(book, "Stages"), template.columns, inputs, template.stages, _SPARE_ROWS)
-    _table(_sheet(book, "Limits"), list(LIMITS), list(LIMITS.values()), template.limits, 3)
-    _settings(_sheet(book, "Settings"), template)
-    _formulas(_sheet(book, "Formulas"), template)
+    if template.inputs:
+        _named_values(
+            _sheet(book, "Inputs"),
+            "Input",
+            [(name, value, Input("amount", tip)) for name, value, tip in template.inputs],
+        )
+    else:
+        _three_tables(book, template)
+    if template.printed:
+        _printed(_sheet(book, "Printed"), template.printed() if tables else Table((), ()))
+    for live in template.live:
+        _live(_sheet(book, live.sheet), live, tables.get(live.sheet, ()))
     _help(_sheet(book, "Help"), template)
     book.properties.creator, book.properties.title = "xlrel", template.title
     saved = io.BytesIO()
@@ -58,8 +74,27 @@ def build(template: Template) -> bytes:
     package = Package(saved.getvalue())
     dated = r"<dcterms:(created|modified).*?</dcterms:\1>"
     package.write("docProps/core.xml", re.sub(dated, "", package.text("docProps/core.xml")))
-    store(Calculation(Book(package)))
-    return package.to_bytes()
+    return Calculation(Book(package))
+
+
+def _three_tables(book: Workbook, template: Template) -> None:
+    resources = {key(str(row[0])) for row in template.limits}
+    known = {key(title): rule for title, rule in COLUMNS.items()}
+    known |= {"rmin": COLUMNS["Min reliability"], "rmax": COLUMNS["Max reliability"], "phase": COLUMNS["Stage"]}
+    constant = CONSTANT if any(row[2:] for row in template.limits) else RESOURCE
+    inputs = [known.get(key(title), RESOURCE if key(title) in resources else constant) for title in template.columns]
+    _table(_sheet(book, "Stages"), template.columns, inputs, template.stages, _SPARE_ROWS)
+    _table(
+        _sheet(book, "Limits"),
+        ["Resource", template.limit_title, "Usage"],
+        list(LIMITS.values()),
+        [(*row, None)[:3] for row in template.limits],
+        3,
+    )
+    values = {**DEFAULTS, **template.settings}
+    _named_values(
+        _sheet(book, "Settings"), "Setting", [(name, values.get(name), rule) for name, rule in SETTINGS.items()]
+    )
 
 
 def _sheet(book: Workbook, name: str) -> Worksheet:
@@ -118,49 +153,78 @@ def _table(
     sheet.print_title_rows = "1:1"
 
 
-def _settings(sheet: Worksheet, template: Template) -> None:
-    values = {**DEFAULTS, **template.settings}
-    longest = max(len(str(value)) for value in values.values())
-    for column, (title, width) in enumerate(
-        (("Setting", 18), ("Value", min(max(longest + 6, 24), 60)), ("Help", 88)), 1
+def _named_values(sheet: Worksheet, noun: str, rows: Sequence[tuple[str, Value, Input]]) -> None:
+    width = min(max(24, *(len(str(value)) + 6 for _, value, _ in rows)), 60)
+    for column, (title, own) in enumerate(
+        ((noun, max(len(row[0]) for row in rows) + 6), ("Value", width), ("Help", 88)), 1
     ):
         _put(sheet, 1, column, title, look.HEADER._replace(align="left"))
-        sheet.column_dimensions[get_column_letter(column)].width = width
-    for row, (name, rule) in enumerate(SETTINGS.items(), start=2):
+        sheet.column_dimensions[get_column_letter(column)].width = own
+    for row, (name, value, rule) in enumerate(rows, start=2):
         _put(sheet, row, 1, name, look.TEXT._replace(bold=True))
-        _put(sheet, row, 2, values.get(name), look.INPUT._replace(align="left", wrap=True), boxed=True)
+        _put(sheet, row, 2, value, look.INPUT._replace(align="left", wrap=True), boxed=True)
         _put(sheet, row, 3, rule.help, look.NOTE._replace(wrap=True))
-        lines = max(math.ceil(len(rule.help) / 100), math.ceil(len(str(values.get(name))) / 56))
-        sheet.row_dimensions[row].height = 15 * lines + 5
+        sheet.row_dimensions[row].height = (
+            15 * max(math.ceil(len(rule.help) / 100), math.ceil(len(str(value)) / 56)) + 5
+        )
         _validate(sheet, f"B{row}", name, rule)
     sheet.row_dimensions[1].height = 22
 
 
-def _formulas(sheet: Worksheet, template: Template) -> None:
-    """Live REL formulas, on a sheet of their own because a reader without the add-in cannot calculate them."""
-    _put(sheet, 1, 1, "Live answer", look.TITLE._replace(wrap=False))
-    for row, line in enumerate(_LIVE, start=2):
-        _put(sheet, row, 1, line, look.NOTE)
-    top = len(_LIVE) + 3
-    resources = len(template.limits)
-    styles = [look.TEXT, look.NUMBER, look.reliability_style(1e-7), look.Style(look.SCIENTIFIC)]
-    styles += [look.Style("#,##0.00")] * resources + [look.NUMBER] * 2
-    for column, style in enumerate(styles, start=1):
-        sheet.column_dimensions[get_column_letter(column)].width = 24 if column == 1 else 16
-        _put(sheet, top, column, None, style._replace(bold=True, number_format="General"))
-        for row in range(top + 1, top + len(template.stages) + _SPARE_ROWS + 3):
-            _put(sheet, row, column, None, style if column < 3 else style._replace(align="general"))
-    sheet.cell(top, 1, "=RELALLOC(Stages!A:AZ,Limits!A:C,,Settings!A:B)")
+def _live(sheet: Worksheet, live: Live, table: Sequence[Sequence[Cell]]) -> None:
+    """On a sheet of its own, because a reader without the add-in cannot calculate it."""
+    _put(sheet, 1, 1, live.title, look.TITLE)
+    _put(sheet, 2, 1, f"The formula in A{_LIVE_TOP} follows the inputs as you type.", look.NOTE)
+    _put(
+        sheet,
+        3,
+        1,
+        "It needs the add-in in Excel for Windows, or xlrel process. No other sheet depends on it.",
+        look.NOTE,
+    )
+    header, *rows = (
+        table if len(table) > 1 else [["Stage", "Units", "Reliability", "Unreliability"], ["", 1, 0.9999999, 0.1]]
+    )
+    for column, title in enumerate(map(str, header), start=1):
+        own = [cell for row in rows if isinstance(cell := row[column - 1], str | float)]
+        style = column_style(title, own)._replace(wrap=False)
+        longest = max((len(cell) for cell in own if isinstance(cell, str) and style.align == "left"), default=0)
+        sheet.column_dimensions[get_column_letter(column)].width = max(longest + 4, 15)
+        _put(sheet, _LIVE_TOP, column, None, look.HEADER._replace(align=style.align, wrap=len(table) > 1))
+        for row in range(len(rows) + _SPARE_ROWS):  # General, where text must be free to run on
+            _put(sheet, _LIVE_TOP + 1 + row, column, None, style if column < 3 else style._replace(align="general"))
+    if len(table) < 2:  # the formula shows a message until the tables are filled
+        for column in range(1, len(header) + 1):
+            _put(
+                sheet, _LIVE_TOP, column, None, look.TEXT._replace(bold=True, align="left" if column == 1 else "right")
+            )
+    sheet.row_dimensions[_LIVE_TOP].height = 33
+    sheet.cell(_LIVE_TOP, 1, f"={live.formula}")
+
+
+def _printed(sheet: Worksheet, table: Table) -> None:
+    _put(sheet, 1, 1, "Printed figures beside computed ones", look.TITLE)
+    _put(sheet, 2, 1, "Computed by xlrel from the work's own data. This sheet does not follow your inputs.", look.NOTE)
+    for column, (title, width) in enumerate(zip(table.header, _PRINTED_WIDTHS, strict=False), start=1):
+        sheet.column_dimensions[get_column_letter(column)].width = width
+        _put(sheet, 4, column, title, look.HEADER._replace(align="left"))
+    for number, row in enumerate(table.rows, start=5):
+        for column, value in enumerate(row, start=1):
+            _put(sheet, number, column, value, look.TEXT._replace(wrap=True), boxed=True)
+        lines = max(math.ceil(len(str(value)) / (width - 3)) for value, width in zip(row, _PRINTED_WIDTHS, strict=True))
+        sheet.row_dimensions[number].height = 15 * lines + 5
+    sheet.print_title_rows = "4:4"
 
 
 def _help(sheet: Worksheet, template: Template) -> None:
     lines: list[tuple[str, str, look.Style]] = [(template.title, "", look.TITLE)]
     lines += [(paragraph, "", look.TEXT) for paragraph in template.about]
-    lines += [("How to use it", "", look.HEADING)]
-    lines += [(f"{number}. {step}", "", look.TEXT) for number, step in enumerate(_HOW, start=1)]
-    lines += [("Columns that the Stages sheet can have", "", look.HEADING)]
-    lines += [(f"{title}:", rule.help, look.TEXT) for title, rule in COLUMNS.items()]
-    lines += [("Any other column:", RESOURCE.help, look.TEXT)]
+    if not template.inputs:
+        lines += [("How to use it", "", look.HEADING)]
+        lines += [(f"{number}. {step}", "", look.TEXT) for number, step in enumerate(_HOW, start=1)]
+        lines += [("Columns that the Stages sheet can have", "", look.HEADING)]
+        lines += [(f"{title}:", rule.help, look.TEXT) for title, rule in COLUMNS.items()]
+        lines += [("Any other column:", RESOURCE.help, look.TEXT)]
     for letter, width in zip("AB", _HELP_WIDTHS, strict=True):
         sheet.column_dimensions[letter].width = width
     for row, (first, second, style) in enumerate(lines, start=1):
@@ -171,4 +235,4 @@ def _help(sheet: Worksheet, template: Template) -> None:
             sheet.merge_cells(f"A{row}:B{row}")
         count = math.ceil(len(second) / _HELP_WIDTHS[1] if second else len(first) / sum(_HELP_WIDTHS))
         sheet.row_dimensions[row].height = 15 * count + (16 if style.bold else 3)
-    sheet.page_setup.orientation = "portrait"
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "portrait", 1

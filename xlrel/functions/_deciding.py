@@ -1,0 +1,166 @@
+"""The functions that take an answer to a decision: trade-offs, weak points and requirements."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xlrel import solvers
+from xlrel.functions._arguments import (
+    BUDGET,
+    DESIGN,
+    GIVEN_DESIGN,
+    OPTIONAL,
+    OPTIONS,
+    PARTS,
+    STAGES,
+    Given,
+    beyond_doubt,
+    design_of,
+    problem_of,
+)
+from xlrel.functions._declaring import cell_function
+from xlrel.model.allocation import Table
+from xlrel.model.errors import Faults, InputError
+from xlrel.model.problem import Problem
+from xlrel.reports import trade_offs, upkeep, weak_points
+from xlrel.reports.block_diagram import outline
+from xlrel.tables import ranges, values
+from xlrel.tables.grid import text_of
+from xlrel.tables.names import key
+from xlrel.tables.ratings import read_ratings
+from xlrel.tables.settings import read_settings, read_target
+
+_TWO = '{"Stage","Reliability","Cost","Weight";"Pump",0.9,3,1;"Valve",0.5,1,2}, "cost=8; weight=9"'
+
+
+def _problem(stages: Given, budget: Given, options: Given) -> Problem:
+    return beyond_doubt(problem_of(stages, budget, options=options))
+
+
+@cell_function(f"{PARTS}, 10", stages=STAGES, budget=BUDGET, options=OPTIONS)
+def relfrontier(stages: Given, budget: Given, options: Given = OPTIONAL) -> Table:
+    """Every undominated cost-reliability design up to the budget, from the cheapest.
+
+    Other limits still hold. If the list is not complete, its last row says why.
+    """
+    return trade_offs.frontier_table(_problem(stages, budget, options))
+
+
+@cell_function(
+    _TWO, stages=STAGES, budget="A Limits range with two resources. Their limits may be blank.", options=OPTIONS
+)
+def relpareto(stages: Given, budget: Given, options: Given = OPTIONAL) -> Table:
+    """The three-way front: every design that no other matches or beats in reliability and in two resources."""
+    return trade_offs.pareto_table(_problem(stages, budget, options))
+
+
+@cell_function(
+    f"{PARTS}, {{8,10,20}}",
+    stages=STAGES,
+    budgets="The budgets to try.",
+    limits="A Limits range that also holds. The budgets replace its limit on cost.",
+    options=OPTIONS,
+)
+def relbudgets(stages: Given, budgets: Given, limits: Given = OPTIONAL, options: Given = OPTIONAL) -> Table:
+    """The best design at each of several budgets, and its gain over the baseline."""
+    if not (amounts := budgets.each(values.number)):
+        raise budgets.error("there are none. Select the cells that hold them.")
+    return trade_offs.budget_table(_problem(stages, limits or Given.of(budgets.name, max(amounts)), options), amounts)
+
+
+@cell_function(
+    f"{PARTS}, 10",
+    stages=STAGES,
+    budget=BUDGET,
+    changes="The shares by which each limit moves, such as {-0.2,0.5}. One number means both ways. Default 10%.",
+    options=OPTIONS,
+)
+def relsens(stages: Given, budget: Given, changes: Given = OPTIONAL, options: Given = OPTIONAL) -> Table:
+    """The optimum as each limit moves, and as all move together."""
+    shares = changes.each(values.signed) or [0.1]
+    shares = [-abs(shares[0]), abs(shares[0])] if len(shares) == 1 else shares
+    if min(shares) < -1:
+        raise changes.error(f"a limit cannot fall by {-100 * min(shares):g}%. Write 0.1 or 10% for a tenth.")
+    return trade_offs.sensitivity_table(_problem(stages, budget, options), shares)
+
+
+@cell_function(_TWO, stages=STAGES, budget=BUDGET, options=OPTIONS)
+def rellimits(stages: Given, budget: Given, options: Given = OPTIONAL) -> Table:
+    """Whether each limit binds, and the least increase in it that gives a better design."""
+    return trade_offs.binding_table(solvers.solve(_problem(stages, budget, options).with_settings(method="exact")))
+
+
+@cell_function(f"{PARTS}, 10", stages=STAGES, budget=BUDGET, options=OPTIONS)
+def relwhatif(stages: Given, budget: Given, options: Given = OPTIONAL) -> Table:
+    """With each stage's failure rate halved and doubled: the effect on the best design, and whether it changes."""
+    return weak_points.what_if_table(solvers.solve_or_evaluate(_problem(stages, budget, options)))
+
+
+@cell_function(GIVEN_DESIGN, stages=DESIGN, options=OPTIONS)
+def relimportance(stages: Given, options: Given = OPTIONAL) -> Table:
+    """Which stages matter: Birnbaum, criticality, Fussell-Vesely, and risk achievement and reduction worth.
+
+    Fussell-Vesely is the chance that a minimal cut set holding the stage has failed, given that the system has.
+    """
+    return weak_points.importance_table(design_of(stages, options))
+
+
+@cell_function(f'{GIVEN_DESIGN}, "structure=parallel(Pump, Valve)"', stages=DESIGN, options=OPTIONS)
+def relcutsets(stages: Given, options: Given = OPTIONAL) -> Table:
+    """The minimal cut sets, smallest first, with single points of failure marked."""
+    try:
+        return weak_points.cut_set_table(design_of(stages, options))
+    except InputError:  # rates with no mission time still have cut sets, though no probabilities
+        return weak_points.cut_set_table(design_of(stages, options, timeless=True), with_chances=False)
+
+
+@cell_function(GIVEN_DESIGN, stages=DESIGN, options=OPTIONS)
+def reldiagram(stages: Given, options: Given = OPTIONAL) -> Table:
+    """A given design's block diagram, as an indented outline."""
+    return outline(design_of(stages, options))
+
+
+@cell_function(
+    '{"Stage","MTBF","Units";"Pump",1000,2}, {100,1000}',
+    stages=DESIGN,
+    times="The times, in hours. Default: even steps to about twice the mean life.",
+    options=OPTIONS,
+)
+def relcurve(stages: Given, times: Given = OPTIONAL, options: Given = OPTIONAL) -> Table:
+    """A given design's reliability over time."""
+    return upkeep.curve_table(design_of(stages, options, timeless=True), times.each(values.hours))
+
+
+@cell_function(
+    f'{GIVEN_DESIGN}, 0.99, "arinc"',
+    stages="The Stages table. Only arinc needs unit data.",
+    target="The reliability that the system must reach.",
+    method='"equal" (default), "arinc", "agree" or "feasibility".',
+    options=OPTIONS,
+)
+def relapportion(stages: Given, target: Given, method: Given = OPTIONAL, options: Given = OPTIONAL) -> Table:
+    """A system target split among the stages.
+
+    equal asks the same of each, and arinc shares the failure rate as it is shared now. agree shares it by the column
+    Modules, eased by the optional Importance and spread over the optional Operating time. feasibility shares it by the
+    product of the ratings Intricacy, State of the art, Performance time and Environment, or by one column, Rating.
+    """
+    aim, rule = target.read(read_target), method.choice(["equal", "arinc", "agree", "feasibility"])
+    faults = Faults()
+    stated = read_settings(ranges.settings_in(options.rows, options.name), 0.0, faults)
+    faults.check()
+    time = stated.settings.mission_time
+    structured = stated.source or (stated.structure and key(text_of(stated.structure.value)) != "series")
+    if rule == "arinc" or (rule == "equal" and structured):
+        try:
+            allocation = design_of(stages, options)
+        except InputError:  # shares of a failure rate need no mission time
+            allocation = design_of(stages, options, timeless=True)
+            allocation = replace(allocation, problem=allocation.problem.with_settings(mission_time=None))
+        return upkeep.apportion_table(allocation, aim, rule)
+    if structured:
+        raise method.error(f"{rule} needs all stages in series. Use equal or arinc.")
+    ratings = read_ratings(stages.rows, stages.name, rule)
+    weights = np.array(ratings.weights)
+    loss = aim.loss * weights / weights.sum() / ratings.importance
+    return upkeep.share_table(ratings.names, weights, loss, [own or time for own in ratings.hours])

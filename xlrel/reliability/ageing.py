@@ -1,0 +1,54 @@
+"""How a design ages."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from xlrel.model.chance import Chance
+from xlrel.model.errors import InputError
+from xlrel.model.problem import Design, Part, Problem
+from xlrel.reliability.system import over_time
+
+_GONE = 1e-16
+
+
+def check_timed(problem: Problem) -> float:
+    """The mission time, without which a reliability says nothing about any other time."""
+    if problem.settings.measure == "availability":
+        raise InputError("Ageing is of a system that is not repaired. Set Measure to reliability.")
+    if not problem.settings.mission_time:
+        raise InputError("A reliability gives a failure rate only with its time. Set Mission time, such as 8760.")
+    return problem.settings.mission_time
+
+
+def mean_life(problem: Problem, design: Design) -> float:
+    """∫R dt in hours, by the trapezoid rule in ln t, which is exact to rounding for such smooth curves."""
+    mission = check_timed(problem)
+    parts = [part for stage in problem.stages for part in (*stage.parts, stage.old) if 0 < part.hazard < math.inf]
+    if not parts:
+        return math.inf if over_time(problem, design, np.ones(1))[0][0] else 0.0
+    lives = [-math.log(part.hazard) / part.shape for part in parts]  # ln of each characteristic life, in missions
+    steepest, flattest = max(part.shape for part in parts), min(part.shape for part in parts)
+    start = min(lives) - math.log(len(parts) + sum(design)) / flattest
+    end, last = start, max(lives) + 17 + math.log(700) / flattest
+    while over_time(problem, design, np.exp([end]))[0][0] > _GONE * math.exp(min(start - end, 0) * (flattest < 0.5)):
+        if (end := end + max(0.7 / steepest, (end - start) / 20)) > min(last, 690):
+            return math.inf
+    step = 0.1 / (max(steepest, 1) * math.sqrt(min(max(design) + 1, 1e4)))
+    logs = np.arange(end, start - 36, -max(step, (end - start + 36) / 20_000))
+    return float(over_time(problem, design, np.exp(logs))[0] @ np.exp(logs)) * float(logs[0] - logs[1]) * mission
+
+
+def with_rate_scaled(problem: Problem, index: int, factor: float) -> Problem:
+    """With the failure rate of every unit of one stage multiplied."""
+
+    def scaled(part: Part) -> Part:
+        if problem.settings.measure == "availability":
+            whole = part.unit.reliability + factor * part.unit.unreliability
+            return replace(part, unit=Chance(part.unit.reliability / whole, factor * part.unit.unreliability / whole))
+        return replace(part, unit=Chance.of_loss(part.hazard * factor), life_hazard=part.hazard * factor, choice=None)
+
+    stage = problem.stages[index]
+    changed = replace(stage, parts=tuple(map(scaled, stage.parts)), old=scaled(stage.old))
+    return replace(problem, stages=(*problem.stages[:index], changed, *problem.stages[index + 1 :]))

@@ -1,0 +1,24 @@
+"""A titled table, and perhaps a chart of it."""
+
+from typing import Literal, NamedTuple
+
+from xlrel.model.allocation import Table
+
+
+class Plot(NamedTuple):
+    """Columns are named by their headers."""
+
+    kind: Literal["curve", "points", "bars"]
+    x: str
+    y: tuple[str, ...]
+    logarithmic: bool = False
+    marked: int | None = None
+    """The row of the chosen design."""
+    rows: int | None = None
+    """How many of the table's rows to draw; by default all."""
+
+
+class Section(NamedTuple):
+    title: str
+    table: Table
+    plot: Plot | None = None

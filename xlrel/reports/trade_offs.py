@@ -1,0 +1,215 @@
+"""What more or less of a resource would buy."""
+
+import math
+import time
+from collections.abc import Sequence
+
+import numpy as np
+
+from xlrel.model.allocation import Allocation, Table, Value
+from xlrel.model.chance import Chance, Floats, Indices, of_losses
+from xlrel.model.errors import InputError
+from xlrel.model.figures import rounded, rounded_up
+from xlrel.model.problem import Problem
+from xlrel.reliability.system import baseline, design_loss
+from xlrel.reports.design import design_text
+from xlrel.reports.resolving import Resolver
+from xlrel.reports.section import Plot, Section
+from xlrel.solvers import check_limited
+from xlrel.solvers.frontier import Front, by_merging, frontier
+
+_WIDEST = 15
+_WORTH_A_FRONT = 40
+
+
+def _need_a_limit(problem: Problem) -> None:
+    if not problem.limited:
+        raise InputError("There is no limit to vary. Give one in the Limits table.")
+
+
+def _main_resource(problem: Problem) -> int:
+    if not problem.limits:
+        raise InputError("There is no resource to trade. Name one, such as Cost, in the Limits table.")
+    return next(
+        (at for at in problem.cost_first if at in problem.limited or at == problem.minimised), problem.cost_first[0]
+    )
+
+
+def _unit_titles(problem: Problem) -> list[str]:
+    names = (f"Units: {stage.name}" + f", {part.name}" * (len(stage.parts) > 1) for stage, part in problem.rows)
+    return list(names) if len(problem.rows) <= _WIDEST else ["Units"]
+
+
+def _unit_columns(units: Indices) -> list[list[Value]]:
+    if units.shape[1] <= _WIDEST:
+        return units.T.tolist()
+    if units.max(initial=0) < 10 and units.shape[1] < 85:  # one digit each, so all the texts can be made at once
+        text = np.tile(np.frombuffer(b"0, ", np.uint8), units.shape)
+        text[:, ::3] += units.astype(np.uint8)
+        return [np.ascontiguousarray(text[:, :-2]).view(f"S{3 * units.shape[1] - 2}")[:, 0].astype(str).tolist()]
+    return [[", ".join(map(str, line[:2000])) for line in units.tolist()]]
+
+
+def _tidy(values: Floats) -> list[float]:
+    """Sums of many terms, without their binary noise."""
+    return [float(f"{value:.14g}") for value in values.tolist()]
+
+
+def _front_table(problem: Problem, front: Front, resources: Sequence[int], caption: str) -> Table:
+    others = [index for index in range(len(problem.limits)) if index not in resources]
+    first, rest = ([problem.limits[index].resource for index in own] for own in (resources, others))
+    columns = [
+        *(_tidy(front.use[:, index]) for index in resources),
+        *(figure.tolist() for figure in of_losses(front.loss)),
+        *(_tidy(front.use[:, index]) for index in others),
+        *_unit_columns(front.units),
+    ]
+    rows: list[tuple[Value, ...]] = [*zip(*columns, strict=True), *[(front.caveat,)] * bool(front.caveat)]
+    return Table((*first, *problem.settings.titles, *rest, *_unit_titles(problem)), tuple(rows), caption)
+
+
+def frontier_table(problem: Problem) -> Table:
+    resource = _main_resource(problem)
+    caption = f"Each row is the best design for its {problem.limits[resource].resource}, within any other limits."
+    return _front_table(problem, frontier(problem, [resource]), [resource], caption)
+
+
+def pareto_table(problem: Problem) -> Table:
+    if len(problem.limits) < 2 or problem.choosing:
+        raise InputError("The three-way front needs fixed reliabilities and two resources, such as Cost and Weight.")
+    two = problem.cost_first[:2]
+    return _front_table(problem, frontier(problem, two), two, "No design matches or beats one of these in all three.")
+
+
+def frontier_sections(allocation: Allocation, three_way: bool = False) -> list[Section]:
+    """The frontier runs past the chosen design, to show what more would buy."""
+    problem, resource = allocation.problem, _main_resource(allocation.problem)
+    amount = problem.limits[resource].amount
+    reach = max(amount or 0.0, allocation.use[resource]) * (1.0 if three_way and amount is not None else 1.25)
+    table = (pareto_table if three_way else frontier_table)(problem.with_amounts({resource: reach}))
+    points = [row for row in table.rows if len(row) > 1]
+    fails = table.header.index(problem.settings.titles[1])
+    own = allocation.use[problem.cost_first[0] if three_way else resource], allocation.system.unreliability
+    same = (
+        at
+        for at, row in enumerate(points)
+        if np.allclose(np.array([row[0], row[fails]], float), own, rtol=1e-6, atol=0)
+    )
+    caption = table.caption
+    if (marked := next(same, None)) is None:
+        marked, caption = len(points), f"{caption} The chosen design is not on the front, and is the last row."
+        blank = [None] * (len(table.header) - fails - 1)
+        points.append(
+            (own[0], *[allocation.use[at] for at in problem.cost_first[1 : fails - 1]], *allocation.system, *blank)
+        )
+    rows = [(*row, "chosen" if at == marked else None) for at, row in enumerate(points)]
+    caveats = [str(row[0]) for row in table.rows if len(row) == 1]
+    count = len(table.rows) - len(caveats)
+    plot = Plot("points" if three_way else "curve", table.header[0], (table.header[fails],), True, marked, count)
+    return [
+        Section(
+            f"{plot.rows:,} undominated designs",
+            Table((*table.header, "Choice"), tuple(rows), " ".join([caption, *caveats])),
+            plot,
+        )
+    ]
+
+
+def budget_table(problem: Problem, budgets: Sequence[float] = ()) -> Table:
+    """Bhattacharya & Roychowdhury's table: the design and its gain over the baseline at each budget."""
+    problem, resource = problem.with_settings(minimise=None), _main_resource(problem)
+    if not (budgets := budgets or problem.settings.budgets):
+        raise InputError("There are no budgets to try. Set Budgets, such as 80, 100, 200.")
+    widest, front = problem.with_amounts({resource: max(budgets)}), None
+    check_limited(widest)
+    resolver = Resolver(problem, len(budgets))
+    if len(budgets) >= _WORTH_A_FRONT and problem.settings.method == "exact" and not problem.choosing:
+        front = by_merging(widest, [resource], time.monotonic() + problem.settings.time_limit / 4)
+    units, loss, use = np.zeros((len(budgets), len(problem.rows)), np.intp), *np.full((2, len(budgets)), np.nan)
+    statuses = ["optimal"] * len(budgets)
+    if front and len(front.loss):
+        at = np.searchsorted(_tidy(front.use[:, resource]), budgets, "right") - 1
+        units, loss, use = front.units[at], np.where(at >= 0, front.loss[at], np.nan), front.use[at, resource]
+    for line in np.flatnonzero(np.isnan(loss)).tolist():
+        if isinstance(own := resolver.attempt(problem.with_amounts({resource: budgets[line]})), str):
+            statuses[line] = own
+        else:
+            units[line], loss[line], use[line], statuses[line] = (
+                own.units,
+                own.system.loss,
+                own.use[resource],
+                own.status,
+            )
+    before = design_loss(problem, baseline(problem))
+    with np.errstate(over="ignore", invalid="ignore"):
+        gains = 100 * np.expm1(before - loss)
+    works, fails = of_losses(loss)
+    lines = zip(*_unit_columns(units), _tidy(use), _tidy(works), gains.tolist(), _tidy(fails), strict=True)
+    rows = tuple(
+        (budget, *([None] * len(line) if math.isnan(own) else line), status)
+        for budget, line, own, status in zip(budgets, lines, loss, statuses, strict=True)
+    )
+    name, titles = problem.limits[resource].resource, problem.settings.titles
+    caption = f"The gain is over the baseline's {titles[0].lower()} of {Chance.of_loss(before).reliability:.6g}."
+    return Table(("Budget", *_unit_titles(problem), name, titles[0], "Gain %", titles[1], "Status"), rows, caption)
+
+
+def sensitivity_table(problem: Problem, changes: Sequence[float] = (-0.1, 0.1)) -> Table:
+    """Sridhar's sensitivity: scale each limit, then all together, and solve again."""
+    _need_a_limit(problem)
+    groups = {problem.limits[index].resource: [index] for index in problem.limited}
+    groups |= {"All": problem.limited} if len(groups) > 1 else {}
+    resolver = Resolver(problem, 1 + len(groups) * len(changes))
+    base = resolver.solve(problem)
+
+    def figures(own: Allocation | str) -> tuple[Value, ...]:
+        if isinstance(own, str):
+            return (own,)
+        change = 100 * math.expm1(min(base.system.loss - own.system.loss, 700)) if base.system.reliability else None
+        return own.status, *own.system, change, *own.use, design_text(own)
+
+    rows: list[tuple[Value, ...]] = [("As given", 0, None, *figures(base))]
+    for name, indices in groups.items():
+        for change in changes:
+            amounts = {index: rounded(problem.amounts[index] * (1 + change)) for index in indices}
+            shown = amounts[indices[0]] if len(indices) == 1 else None
+            rows.append((name, rounded(100 * change), shown, *figures(resolver.attempt(problem.with_amounts(amounts)))))
+    titles, resources = problem.settings.titles, (limit.resource for limit in problem.limits)
+    return Table(
+        ("Limit", "Change %", "New limit", "Status", *titles, f"{titles[0]} change %", *resources, "Units"), tuple(rows)
+    )
+
+
+def binding_table(allocation: Allocation) -> Table:
+    """For each limit, minimise its resource over the designs that beat the optimum within the other limits."""
+    problem = allocation.problem
+    _need_a_limit(problem)
+    resolver = Resolver(problem, 1 + len(problem.limited))
+    best, hair = resolver.optimum(allocation), 1 - (1e-5 if problem.choosing else 1e-10)
+    if problem.minimised is None:
+        better = problem.with_settings(target=Chance.of_loss(min(best.system.loss, 700) * hair))
+    else:
+        better = problem.with_amounts({problem.minimised: best.use[problem.minimised] * hair})
+    rows: list[tuple[Value, ...]] = []
+    for index in problem.limited:
+        name, amount, used = problem.limits[index].resource, float(problem.amounts[index]), best.use[index]
+        own: Allocation | str = "infeasible"
+        if index != problem.minimised and (
+            best.system.unreliability if problem.minimised is None else best.use[problem.minimised]
+        ):
+            own = resolver.attempt(better.with_amounts({index: None}).with_settings(minimise=name), "exact")
+        start = name, amount, used, float(f"{amount - used:.12g}")
+        if isinstance(own, str):
+            rows.append((*start, "no" if own == "infeasible" else f"not known: {own}"))
+        else:
+            needed = rounded_up(own.use[index])
+            binds = "yes" if own.status == best.status == "optimal" else "yes; less may do"
+            rows.append(
+                (*start, binds, max(float(f"{needed - amount:.12g}"), 0.0), needed, *own.system, design_text(own))
+            )
+    titles = (f"New {title.lower()}" for title in problem.settings.titles)
+    return Table(
+        ("Resource", "Limit", "Used", "Slack", "Binds", "Least increase", "New limit", *titles, "Units"),
+        tuple(rows),
+        "A limit binds if raising it alone gives a better design. It can bind with slack left, as units are whole.",
+    )

@@ -1,0 +1,149 @@
+"""Where a design is weak: importance, cut sets, and what wrong data would do."""
+
+import math
+
+import numpy as np
+
+from xlrel.model.allocation import Allocation, Table, Value
+from xlrel.model.errors import InputError
+from xlrel.model.figures import rounded
+from xlrel.model.problem import Problem
+from xlrel.model.structure import stages_in
+from xlrel.reliability import importance
+from xlrel.reliability.ageing import with_rate_scaled
+from xlrel.reliability.system import design_loss, diagram_of, outer_gates, shown_chance, variable_figures
+from xlrel.reports.design import design_text
+from xlrel.reports.resolving import Resolver, objective
+from xlrel.reports.section import Plot, Section
+
+_MOST_BARS = 15
+_MOST_STAGES = 500
+_DEFINITIONS = (
+    ("Birnbaum", "The chance that the system works if the stage does and fails if it does not."),
+    (
+        "Criticality",
+        "Birnbaum × the stage's unreliability / the system's: the share of risk that a perfect stage removes.",
+    ),
+    ("Fussell-Vesely", "The chance that a minimal cut set holding the stage has failed, given that the system has."),
+    ("Risk achievement worth", "How many times as likely the system is to fail once the stage has."),
+    (
+        "Risk reduction worth",
+        "How many times less likely it is to fail with a perfect stage. Infinite if it then cannot.",
+    ),
+)
+
+
+def block_names(problem: Problem) -> dict[int, str]:
+    """By the diagram's variables: the stages, with those of a standby gate as one."""
+    names = {index: stage.name for index, stage in enumerate(problem.stages)}
+    for gate in outer_gates(problem):
+        inside = list(dict.fromkeys(stages_in(gate)))
+        names[inside[0]] = f"standby({', '.join([names.pop(index) for index in inside])})"
+    return dict(sorted(names.items()))
+
+
+def importance_table(allocation: Allocation) -> Table:
+    problem, total = allocation.problem, allocation.system.unreliability
+    if not total:
+        raise InputError("The system cannot fail, so no stage is more important than another. Check the unit data.")
+    works, fails = variable_figures(problem, allocation.units, allocation.stages)
+    if problem.structure is None:
+        around = importance.in_series(works, fails)
+    else:
+        around = importance.in_a_structure(diagram_of(problem), works, fails)
+    with np.errstate(divide="ignore", over="ignore"):
+        ratios = (
+            around.birnbaum * fails / total,
+            around.cut_failed / total,
+            around.if_failed / total,
+            total / around.if_perfect,
+        )
+    figures = np.column_stack([fails, around.birnbaum, *ratios])
+    rows = tuple(
+        (name, *("not computed" if math.isnan(value) else float(f"{value:.14g}") for value in figures[index]))
+        for index, name in block_names(problem).items()
+    )
+    return Table(("Stage", problem.settings.titles[1], *(name for name, _ in _DEFINITIONS)), rows)
+
+
+def importance_sections(allocation: Allocation) -> list[Section]:
+    table = importance_table(allocation)
+    rows = tuple(sorted(table.rows, key=lambda row: -float(row[3] or 0)))
+    plot = Plot("bars", "Stage", ("Criticality",), rows=min(len(rows), _MOST_BARS))
+    definitions = Table(("Measure", "Definition"), _DEFINITIONS)
+    return [
+        Section("Stages, the most critical first", Table(table.header, rows), plot),
+        Section("Definitions", definitions),
+    ]
+
+
+def cut_set_table(allocation: Allocation, with_chances: bool = True) -> Table:
+    problem, names = allocation.problem, block_names(allocation.problem)
+    if problem.structure is None:
+        sets, order = [[index] for index in names], None
+    else:
+        found, order = importance.minimal_cut_sets(diagram_of(problem))
+        sets = [list(own) for own in found]
+    _, fails = variable_figures(problem, allocation.units, allocation.stages)
+    gates = {stages_in(gate)[0] for gate in outer_gates(problem)}
+
+    def weakness(index: int) -> str:
+        stage = problem.stages[index]
+        spare = stage.existing + sum(allocation.units[part.row] for part in stage.parts) > stage.required
+        if index in gates or (spare and not stage.common_cause):
+            return "single point of failure as a stage; it has spare units"
+        return "single point of failure" + (", by common cause" if spare else "")
+
+    rows: list[tuple[Value, ...]] = [
+        (
+            ", ".join(names[index] for index in own),
+            len(own),
+            rounded(math.prod(fails[own])) if with_chances else None,
+            weakness(own[0]) if len(own) == 1 else None,
+        )
+        for own in sorted(sets, key=lambda own: (len(own), -math.prod(fails[own]), own))
+    ]
+    if order is not None:
+        rows.append((f"There are too many to list: these are all with up to {order} stages.",))
+    caption = "The system fails when every stage of one set has, and no smaller set would do."
+    return Table(("Cut set", "Order", "Probability", "Note"), tuple(rows), caption)
+
+
+def what_if_table(allocation: Allocation) -> Table:
+    problem, units = allocation.problem, allocation.units
+    problem = problem.with_reliabilities({part.row: part.unit.reliability for part in problem.choosing}, final=True)
+    stages = problem.stages[:_MOST_STAGES]
+    resolver = Resolver(problem, 2 * len(stages))
+    rows: list[tuple[Value, ...]] = []
+    for index, stage in enumerate(stages):
+        for word, factor in (("halved", 0.5), ("doubled", 2.0)):
+            changed = with_rate_scaled(problem, index, factor)
+            chance = shown_chance(loss := design_loss(changed, units))
+            before = allocation.system.unreliability
+            row = (stage.name, word, *chance, 100 * (chance.unreliability / before - 1) if before else None)
+            best = "not optimised" if allocation.status == "evaluated" else resolver.attempt(changed, "exact")
+            if isinstance(best, str):
+                rows.append((*row, best))
+                continue
+            if problem.minimised is None:
+                holds = chance.unreliability <= objective(best) * (1 + 1e-11)
+            else:
+                holds = changed.reaches_target(loss) and objective(allocation) <= objective(best) * (1 + 1e-11)
+            same = "no" if best.status == "optimal" else "none better found"
+            rows.append((*row, same) if holds else (*row, "yes", best.system.unreliability, design_text(best)))
+    works, fails = problem.settings.titles
+    rows += [(f"Only the first {_MOST_STAGES} stages were tried.",)] * (len(problem.stages) > _MOST_STAGES)
+    return Table(
+        (
+            "Stage",
+            "Failure rate",
+            works,
+            fails,
+            f"{fails} change %",
+            "Best design changes",
+            f"Its {fails.lower()}",
+            "Its units",
+        ),
+        tuple(rows),
+        "The chosen design with one stage's failure rate halved or doubled, and the best design for that data.",
+    )
