@@ -118,7 +118,8 @@ def relinterval(
     """The best maintenance interval and its cost per unit of time. Where none pays, it says to run to failure."""
     which = policy.choice(["age", "minimal repair"])
     best = intervals.age_replacement if which == "age" else intervals.minimal_repair
-    plan = best(*(own.read(values.positive) for own in (shape, scale, planned_cost)), failure_cost.read(values.number))
+    life = shape.read(values.positive), scale.read(values.positive)
+    plan = best(*life, planned_cost.read(values.positive), failure_cost.read(values.number))
     interval = "run to failure" if math.isinf(plan.interval) else float(f"{plan.interval:.12g}")
     return Table(("Interval", "Cost rate", "Policy"), ((interval, float(f"{plan.cost_rate:.13g}"), which),))
 

@@ -58,7 +58,11 @@ def write_nodes(layout: Layout) -> None:
         values.append(values[up] + layout.allocation.stages[index].unreliability * (values[down] - values[up]))
         formula = f"{layout.node(up)}+{layout.designed(rows[index], 2)}*({layout.node(down)}-{layout.node(up)})"
         ways = (("system fails", "system works")[way] if way < 2 else f"step {way - 1}" for way in (up, down))
-        cells = [Styled(layout.problem.stages[index].name, TEXT), *(Styled(own, NUMBER) for own in (step, *ways))]
+        cells = [
+            Styled(layout.problem.stages[index].name, TEXT),
+            Styled(step, NUMBER),
+            *(Styled(way, NUMBER) for way in ways),
+        ]
         layout.row([*cells, Styled(Formula(formula, values[-1]), _SMALL)])
 
 

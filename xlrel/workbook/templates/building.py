@@ -32,6 +32,10 @@ _HOW = (
     "Read the Result sheet. The command writes it to a copy, yourfile.solved.xlsx, and never changes your own file.",
 )
 _LIVE_TOP = 5
+_NO_RESULT_YET: Sequence[Sequence[Cell]] = (
+    ("Stage", "Units", "Reliability", "Unreliability"),
+    ("", 1.0, 0.9999999, 0.1),
+)
 _PRINTED_WIDTHS = (34, 34, 34, 60)
 _CHECKS = {
     "probability": ("decimal", "between", "0", "1", "Type a probability from 0 to 1, such as 0.95 or 95%."),
@@ -182,9 +186,7 @@ def _live(sheet: Worksheet, live: Live, table: Sequence[Sequence[Cell]]) -> None
         "It needs the add-in in Excel for Windows, or xlrel process. No other sheet depends on it.",
         look.NOTE,
     )
-    header, *rows = (
-        table if len(table) > 1 else [["Stage", "Units", "Reliability", "Unreliability"], ["", 1, 0.9999999, 0.1]]
-    )
+    header, *rows = table if len(table) > 1 else _NO_RESULT_YET
     for column, title in enumerate(map(str, header), start=1):
         own = [cell for row in rows if isinstance(cell := row[column - 1], str | float)]
         style = column_style(title, own)._replace(wrap=False)

@@ -86,7 +86,8 @@ LIMITS = {
 SETTINGS = {
     "Goal": Input(
         "suggestion",
-        "max reliability or max availability within the limits; or min and a resource, for the least that reaches Target.",
+        "max reliability or max availability within the limits; or min and a resource, for the least that reaches "
+        "Target.",
         ("max reliability", "max availability", "min Cost", "min Weight"),
     ),
     "Target": Input("probability", "The reliability to reach, with a min goal."),

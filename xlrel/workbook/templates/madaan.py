@@ -121,12 +121,14 @@ SERIES = Template(
     title="The desirability table",
     summary="A series of parallel stages: the desirability table and the other methods (Madaan 1978)",
     about=[
-        "The four stages of Madaan (1978), Table 2.5, with the budget of its last row. The optimum is 6, 7, 6 and 5 units.",
-        "The result holds the desirability table, the minimum units for Target, and every method that applies. Set Method "
-        "to any of them for its steps. For variational, set Goal to min Cost. The weights are assumed, for undominated.",
-        "For the work's other structures, use the Structure setting and the Redundancy column: parallel(Stage 1, Stage 2), "
-        "parallel(series(…), series(…)) for parallel chains, cold for element standby, standby(series(…), series(…)) for "
-        "system standby, and From and To for a general network.",
+        "The four stages of Madaan (1978), Table 2.5, with the budget of its last row. The optimum is 6, 7, 6 and 5 "
+        "units.",
+        "The result holds the desirability table, the minimum units for Target, and every method that applies. Set "
+        "Method to any of them for its steps. For variational, set Goal to min Cost. The weights are assumed, for "
+        "undominated.",
+        "For the work's other structures, use the Structure setting and the Redundancy column: parallel(Stage 1, Stage "
+        "2), parallel(series(…), series(…)) for parallel chains, cold for element standby, standby(series(…), "
+        "series(…)) for system standby, and From and To for a general network.",
     ],
     columns=["Stage", "Reliability", "Cost", "Weight (assumed)", "Redundancy"],
     stages=[
@@ -142,8 +144,10 @@ BRIDGE = Template(
     title="A bridge of parallel groups",
     summary="A bridge whose optimum greedy misses (Madaan 1978)",
     about=[
-        "The first run of Madaan (1978), Appendix D. The system works through A and B, D and E, A, C and E, or B, C and D.",
-        "The work's greedy method reaches 0.99990444 within the budget, and the optimum is 0.99992719. The result holds both.",
+        "The first run of Madaan (1978), Appendix D. The system works through A and B, D and E, A, C and E, or B, C "
+        "and D.",
+        "The work's greedy method reaches 0.99990444 within the budget, and the optimum is 0.99992719. The result "
+        "holds both.",
     ],
     columns=["Stage", "Reliability", "Cost"],
     stages=[[name, 0.6, cost] for name, cost in zip("ABCDE", (4, 6, 5, 7, 3), strict=True)],
@@ -158,8 +162,8 @@ MAINTENANCE = Template(
     title="Repair policies, crews and maintenance intervals",
     summary="Availability, repair policies, the best crew count and the maintenance interval (Madaan 1978)",
     about=[
-        "The maintenance models of Madaan (1978), with the data of its Tables 1 and 2.2 to 2.4. The work gives no example "
-        "of point or interval availability or of the maintenance interval, so those inputs are assumed.",
+        "The maintenance models of Madaan (1978), with the data of its Tables 1 and 2.2 to 2.4. The work gives no "
+        "example of point or interval availability or of the maintenance interval, so those inputs are assumed.",
         "Change the yellow cells on Inputs. With the add-in in Excel for Windows the other sheets follow at once. "
         "Otherwise save the file, run xlrel process yourfile.xlsx, and open yourfile.solved.xlsx.",
         "The work's failure rate of κ times the age is Weibull shape 2, with a scale of √(2/κ), under minimal repair.",

@@ -54,7 +54,8 @@ def _printed() -> Table:
             "Heuristic, at the printed r",
             "units 3, 3, 2; R 0.9091",
             design(solved(TEMPLATE, "heuristic", Reliability=_R)),
-            f"Agrees, but it is not optimal. Dynamic programming gives {design(solved(TEMPLATE, 'dp', Reliability=_R))}.",
+            f"Agrees, but it is not optimal. Dynamic programming gives "
+            f"{design(solved(TEMPLATE, 'dp', Reliability=_R))}.",
         ),
         (
             "Dynamic programming",
@@ -85,8 +86,8 @@ TEMPLATE = Template(
         "f, g and h are the feasibilities for cost, weight and volume.",
         "The paper states its objective with two units required, and computes its tables with one. This workbook "
         "follows the tables; put 2 under Required for the other reading.",
-        "The optimum is 3 units in each stage at r = 0.744771, for a reliability of 0.950947. The result also holds the "
-        "paper's tables for each of its methods, and its sensitivity table.",
+        "The optimum is 3 units in each stage at r = 0.744771, for a reliability of 0.950947. The result also holds "
+        "the paper's tables for each of its methods, and its sensitivity table.",
     ],
     columns=["Stage", "f", "g", "h", "r_min", "r_max", "Required"],
     stages=[[f"Stage {number}", 0.9, 0.5, 0.2, 0.5, 0.99, 1] for number in (1, 2, 3)],
