@@ -33,7 +33,7 @@ def test_solve_writes_what_the_command_line_writes(app, solve, tmp_path):
     for action in ("solve:steps", "solve", "solve"):
         ribbon.run(action, app)
     output = solve(ROOT / "workbooks/bhattacharya.xlsx", "-o", tmp_path)["output"]
-    assert (app._alerts, len(app.books), book._active, names(book)) == ([], 1, "Result", [*before, "Result"])
+    assert (app._alerts, len(app.books), book._active, names(book)) == ([], 1, "Result", [*before, "Result", "Budgets"])
     assert book.sheets["Result"]._cells == app.books.open(output).sheets["Result"]._cells
     assert {name: book.sheets[name]._cells for name in before} == before
 

@@ -112,8 +112,10 @@ def check_joint(seed):
     assert slack(r, n).min() >= -1e-15 and result.unreliability == pytest.approx(failing(r, n)), seed
     assert result.unreliability <= least * (1 + 1e-6) and (shared or result.status == "optimal"), seed
     limits[0][1] = None
-    cheapest = xlrel.allocate(rows, limits, goal="min cost", target=result.reliability - 1e-12, **settings)
-    assert cheapest.reliability >= result.reliability - 1e-12, seed
+    cheapest = xlrel.allocate(
+        rows, limits, goal="min cost", target=(target := 1 - result.unreliability * 1.000001), **settings
+    )
+    assert cheapest.reliability >= target - 1e-15, seed
     assert cheapest.use["Cost"] <= result.use["Cost"] * (1 + 1e-5) and (shared or cheapest.status == "optimal"), seed
 
 

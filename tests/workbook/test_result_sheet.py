@@ -6,6 +6,8 @@ import openpyxl
 import pytest
 
 from tests import books, oracle, problems
+from tests.solvers.test_real_systems import system
+from tests.wheels import ROOT
 
 
 def formula_mismatches(path, recalculated):
@@ -74,3 +76,28 @@ def test_no_reliability_is_shown_as_one(solve, office, tmp_path):
     assert ">0.999999700<" in text
     assert ">&gt; 0.999999999<" in text
     assert ">1.0000" not in text
+
+
+def test_libreoffice_agrees_on_structures_standby_repair_and_usage_formulas(solve, office, tmp_path):
+    outputs = [
+        solve(ROOT / f"workbooks/{name}.xlsx", "-o", tmp_path, "--set", "report=none")["output"]
+        for name in ("plant", "sridhar")
+    ]
+    for seed in range(25):
+        rows, limits, settings = system(seed)
+        limits[1][1] = 9 * len(rows) / 2
+        path = books.write(
+            tmp_path / f"{seed}.xlsx",
+            Stages=books.table(rows),
+            Limits=limits,
+            Settings=[["Setting", "Value"], *settings.items()],
+        )
+        outputs.append(solve(path)["output"])
+    outputs = list(filter(None, outputs))
+    assert len(outputs) > 20
+    for output, copy in zip(outputs, office.convert(outputs), strict=True):
+        for stored, fresh in zip(books.values(output), books.values(copy), strict=False):
+            for ours, theirs in zip(stored, fresh, strict=False):
+                assert (theirs or 0) == (
+                    pytest.approx(ours, rel=1e-8, abs=1e-13) if isinstance(ours, float) else ours or 0
+                ), output

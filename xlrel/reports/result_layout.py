@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from xlrel.model.allocation import Allocation
 from xlrel.model.problem import Part, Stage
-from xlrel.reliability.system import diagram_of, outer_gates
+from xlrel.reliability.system import diagram_of
 from xlrel.reports.block_diagram import block_diagram
 from xlrel.reports.design import goal_text, lead_part, row_uses
 from xlrel.reports.sheet import (
@@ -52,7 +52,7 @@ class Layout:
         self.working += ["Unit hazard"] * (not self.repaired and not all(stage.plain for stage in stages))
         self.working += ["Existing", "Existing unreliability"] * any(stage.existing for stage in stages)
         self.per_unit = [index for index, limit in enumerate(problem.limits) if limit.usage is None]
-        live = problem.structure is not None and not outer_gates(problem)
+        live = problem.structure is not None
         self.nodes = diagram_of(problem).nodes if live and len(diagram_of(problem).nodes) <= _MOST_NODES else ()
 
         count, self.drawing = len(problem.rows), block_diagram(allocation)

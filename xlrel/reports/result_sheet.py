@@ -8,7 +8,7 @@ from xlrel.model.chance import Chance
 from xlrel.model.errors import InputError
 from xlrel.model.figures import amount_text, rounded
 from xlrel.model.problem import HOURS_A_YEAR, Part, Stage
-from xlrel.reliability.system import assess, baseline
+from xlrel.reliability.system import assess, baseline, outer_gates
 from xlrel.reports.design import downtime, verdict
 from xlrel.reports.result_layout import Layout
 from xlrel.reports.result_working import write_nodes, write_source, write_working
@@ -138,7 +138,11 @@ def _design(layout: Layout) -> None:
     allocation, problem = layout.allocation, layout.problem
     note = "Units are those to buy, beside the existing ones. " * ("Existing" in layout.working)
     note += "Type another count in a yellow cell to try it."
-    if not all(stage.plain for stage in problem.stages) or (problem.structure is not None and not layout.nodes):
+    if (
+        not all(stage.plain for stage in problem.stages)
+        or outer_gates(problem)
+        or (problem.structure and not layout.nodes)
+    ):
         note += " #N/A then means that no plain formula can follow the change: run xlrel again."
     layout.heading(layout.design_top, "Design", note)
     extras = ["Crews"] * layout.repaired + ["Unit reliability"] * bool(problem.choosing)

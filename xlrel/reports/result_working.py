@@ -1,8 +1,11 @@
 """The lower part of the Result sheet: the data behind its formulas, and where it came from."""
 
+from xlrel.model.structure import stages_in
+from xlrel.reliability.system import outer_gates, variable_figures
 from xlrel.reports.provenance import provenance
 from xlrel.reports.result_layout import Layout
 from xlrel.reports.sheet import NOTE, NUMBER, SCIENTIFIC, TEXT, Formula, Style, Styled
+from xlrel.reports.weak_points import block_names
 
 _SMALL = Style(SCIENTIFIC)
 
@@ -54,12 +57,19 @@ def write_nodes(layout: Layout) -> None:
     layout.heading(layout.nodes_top, "Structure", note)
     layout.sheet.header(["Stage", "Step", "If it works", "If it fails", layout.problem.settings.titles[1]])
     rows, values = {index: row for row, index in layout.leads.items()}, [1.0, 0.0]
+    problem, units, names = layout.problem, layout.allocation.units, block_names(layout.problem)
+    fails = variable_figures(problem, units, layout.allocation.stages)[1].tolist()
+    chances = {index: layout.designed(row, 2) for index, row in rows.items()}
+    for gate in outer_gates(problem):  # a convolution has no plain formula
+        inside = [part.row for index in stages_in(gate) for part in problem.stages[index].parts]
+        unchanged = "*".join(f"({layout.designed(row, 0)}={layout.worked(row, 'As solved')})" for row in inside[:200])
+        chances[stages_in(gate)[0]] = f"IF({unchanged},{fails[stages_in(gate)[0]]!r},NA())"
     for step, (index, up, down) in enumerate(layout.nodes, start=1):
-        values.append(values[up] + layout.allocation.stages[index].unreliability * (values[down] - values[up]))
-        formula = f"{layout.node(up)}+{layout.designed(rows[index], 2)}*({layout.node(down)}-{layout.node(up)})"
+        values.append(values[up] + fails[index] * (values[down] - values[up]))
+        formula = f"{layout.node(up)}+{chances[index]}*({layout.node(down)}-{layout.node(up)})"
         ways = (("system fails", "system works")[way] if way < 2 else f"step {way - 1}" for way in (up, down))
         cells = [
-            Styled(layout.problem.stages[index].name, TEXT),
+            Styled(names[index], TEXT),
             Styled(step, NUMBER),
             *(Styled(way, NUMBER) for way in ways),
         ]

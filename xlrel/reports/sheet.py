@@ -207,8 +207,8 @@ def _width(cell: Styled) -> float:
     if value is None:
         length = 0.0
     elif isinstance(value, str):
-        length = len(value) if not cell.style.wrap else max(len(value) / 2 + 1, *map(len, value.split()), 0)
-        length = len(value) if cell.style.wrap and cell.style.fill != NAVY else length
+        is_header = cell.style.fill == NAVY and len(value) > 14  # a long one may take two lines
+        length = max(len(value) / 2 + 3, *map(len, value.split()), 0) if is_header else len(value)
     elif pattern.startswith("[>"):
         length = pattern.index("]")
     elif "E+" in pattern or pattern == "General" or not math.isfinite(value):

@@ -33,12 +33,17 @@ def table_sheet(name: str, title: str, table: Table) -> Sheet:
 def section_sheet(name: str, title: str, sections: Sequence[Section]) -> Sheet:
     sheet = Sheet.titled(name, title)
     for heading, table, plot in sections:
-        if table.rows:
-            if heading:
-                sheet.paragraph(heading, HEADING)
+        if not table.rows:
+            continue
+        if heading:
+            sheet.paragraph(heading, HEADING)
+        if len(table.header) == 2 and all(isinstance(row[-1], str) for row in table.rows):
+            for term, text in table.rows:  # as running text, which leaves the other tables' columns narrow
+                sheet.paragraph(str(text), after=[Styled(term, TEXT._replace(bold=True))])
+        else:
             header_row = _add_table(sheet, table, plot)
             sheet.frozen_rows = header_row * (len(sections) == 1 and len(table.rows) > 25 and not plot)
-            sheet.next_row += 1
+        sheet.next_row += 1
     return sheet
 
 
@@ -57,8 +62,12 @@ def _add_table(sheet: Sheet, table: Table, plot: Plot | None) -> int:
     sheet.header(table.header, [at for at, style in enumerate(styles, start=1) if style.align == "left"])
     plain = [style._replace(rule="bottom") for style in styles]
     stressed = [style._replace(bold=True, fill=PALE) for style in plain]
+    failing = table.header.index("Unreliability") if "Unreliability" in table.header else None
     for row in rows:
-        sheet.add_row(list(map(Styled, row, stressed if row[0] in _STRESSED or row[-1] in _STRESSED else plain)))
+        own = stressed if row[0] in _STRESSED or row[-1] in _STRESSED else plain
+        if failing is not None and row[failing] == 0:  # certain, and not merely close to it
+            own = [*own[: failing - 1], *[own[failing]._replace(number_format="0")] * 2, *own[failing + 1 :]]
+        sheet.add_row(list(map(Styled, row, own)))
     for remark in remarks:
         sheet.paragraph(remark, NOTE)
     if plot:

@@ -18,7 +18,7 @@ from xlrel.reports.section import Plot, Section
 from xlrel.solvers import check_limited
 from xlrel.solvers.frontier import Front, by_merging, frontier
 
-_WIDEST = 15
+_WIDEST = 8
 _WORTH_A_FRONT = 40
 
 

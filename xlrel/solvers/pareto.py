@@ -46,7 +46,7 @@ def _covers(points: Floats, others: Floats) -> NDArray[np.bool_]:
 
 
 def _covered(points: Floats, corners: Floats) -> NDArray[np.bool_]:
-    if not len(corners):
+    if not (len(corners) and len(points)):
         return np.zeros(len(points), bool)
     if points.shape[1] == 2:  # the corners are a staircase
         return np.append(np.inf, corners[:, 1])[np.searchsorted(corners[:, 0], points[:, 0], "right")] <= points[:, 1]

@@ -60,6 +60,14 @@ def local_minimum(totals: Totals, objective: int, caps: Floats, start: Floats, l
             constraints=[constraints] if len(capped) else [],
             options={"ftol": 1e-12, "maxiter": 100 + 2 * len(start)},
         ).x
+        for _ in range(4):  # SLSQP may stop a hair outside, so Newton steps take it back onto the limits
+            _, logs, slopes = at(found)
+            over, free = logs[capped] - limits, (found[:-1] > low + 1e-12) & (found[:-1] < high - 1e-12)
+            if not (free.any() and 1e-13 < over.max(initial=0.0) < 1e-3):
+                break
+            near = over > -1e-7
+            step = np.linalg.lstsq(slopes[capped[near]][:, free], -np.maximum(over[near], 0.0), rcond=1e-10)[0]
+            found[:-1][free] = np.clip(found[:-1][free] + np.clip(step, -1e-2, 1e-2), low[free], high[free])
         values, logs, slopes = at(found)
         point, weights = np.clip(found[:-1], low, high), np.zeros(len(caps))
         tight = capped[logs[capped] > limits - 1e-7]
@@ -67,7 +75,7 @@ def local_minimum(totals: Totals, objective: int, caps: Floats, start: Floats, l
             identity = np.eye(len(point))
             normals = np.vstack([slopes[tight], -identity[point < low + 1e-9], identity[point > high - 1e-9]])
             system, wanted = normals.T, -slopes[objective]
-            if found[-1] > 1e-6:
+            if (logs[capped] > limits + 1e-9).any():
                 system = np.vstack([system, np.arange(len(normals)) < len(tight)])
                 wanted = np.append(wanted, _PENALTY)
             weights[tight] = np.nan_to_num(nnls(system, wanted)[0][: len(tight)] * values[objective] / values[tight])

@@ -123,6 +123,7 @@ def _axis(kind: str, number: int, side: str, title: str, scaling: str, number_fo
         f'<title><tx><rich><a:bodyPr{turned}/>{_paragraph(title, 10, True, GREY)}</rich></tx><overlay val="0"/></title>'
     )
     grid = f"<majorGridlines><spPr>{_stroke('E3E3E3', 0.75)}</spPr></majorGridlines>" * (kind == "val")
+    grid += f"<minorGridlines><spPr>{_stroke('F1F1F1', 0.5)}</spPr></minorGridlines>" * ("logBase" in scaling)
     crosses = "max" if side == "t" else "min"  # the bars run downwards, so the bottom is their far end
     return (
         f'<{kind}Ax><axId val="{number}"/><scaling>{scaling}</scaling><delete val="0"/>'

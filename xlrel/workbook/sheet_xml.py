@@ -7,8 +7,8 @@ from xlrel.reports.sheet import Formula, Sheet, Styled, address
 from xlrel.workbook import xml
 from xlrel.workbook.styles import Styles
 
-_PORTRAIT_WIDTH = 150
-_LANDSCAPE_WIDTH = 210
+_PORTRAIT_WIDTH = 175
+_LANDSCAPE_WIDTH = 260
 _FOOTER = "&L&8&F, &A&R&8Page &P of &N"
 _SMALLEST = 2.3e-308
 """Excel holds nothing nearer to 0."""

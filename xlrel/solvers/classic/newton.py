@@ -6,7 +6,7 @@ import numpy as np
 
 from xlrel.model.chance import Floats
 from xlrel.model.problem import Problem
-from xlrel.solvers.answer import Answer, NothingFound
+from xlrel.solvers.answer import Answer
 from xlrel.solvers.classic import assumptions as needs
 from xlrel.solvers.classic.continuous import ClosedForm
 from xlrel.solvers.classic.counts import Counts, Trace, rounded_and_repaired
@@ -44,7 +44,13 @@ def newton(problem: Problem, deadline: float, start: Floats | None = None) -> An
             if path and (path[-1][0] @ form.use <= form.limits * (1 + 1e-8))[considered].all():
                 break
         else:
-            raise NothingFound(proved=False, reason="Newton's iteration does not converge on this problem")
+            # Stages that keep meeting their bounds can make it cycle. The dual's multipliers are a safe start.
+            multipliers = form.multipliers()
+            *others, worst = np.flatnonzero(multipliers).tolist()
+            kept, units = tuple(others), form.units(multipliers)
+            trace.add("Start again from the dual's multipliers", units, None, *multipliers.tolist())
+            if not (path := _iterate(form, units, [*kept, worst], multipliers)):
+                break
         binding = (*kept, worst)
         for number, (units, step, multipliers) in enumerate(path, start=1):
             action = f"Iteration {number}, binding {', '.join(names[index] for index in binding)}"
@@ -56,7 +62,9 @@ def newton(problem: Problem, deadline: float, start: Floats | None = None) -> An
     )
 
 
-def _iterate(form: ClosedForm, units: Floats, binding: list[int]) -> list[tuple[Floats, float, Floats]]:
+def _iterate(
+    form: ClosedForm, units: Floats, binding: list[int], start: Floats | None = None
+) -> list[tuple[Floats, float, Floats]]:
     """Each iterate with its step and multipliers; nothing if they do not converge."""
     a, use, limits, counts = form.a, form.use[:, binding], form.limits[binding], form.counts
     priced = use.any(axis=1)
@@ -70,6 +78,7 @@ def _iterate(form: ClosedForm, units: Floats, binding: list[int]) -> list[tuple[
     path: list[tuple[Floats, float, Floats]] = []
     shares = 1 / np.maximum(limits, 1e-100)
     logs = np.log(shares) + np.mean(gains(units)[0][priced] - np.log(use[priced] @ shares))
+    logs = logs if start is None else np.log(start[binding])
     for _ in range(_MOST_ITERATIONS):
         multipliers[binding] = np.exp(logs)
         wanted = form.unbounded(multipliers)

@@ -30,6 +30,7 @@ def penalty(problem: Problem, deadline: float) -> Answer:
     counts.check_start()
     trace = Trace(counts, ["Penalty weight"])
     fixed, free = counts.fewest.copy(), (counts.fewest < counts.most) & (counts.works * counts.fails > 0)
+    trace.add("Start from the smallest design", fixed)
     units = _relaxed(counts, fixed, free, trace)
     while free.any():
         floors = np.floor(units + 1e-6)
@@ -52,10 +53,10 @@ def _relaxed(counts: Counts, start: Floats, free: NDArray[np.bool_], trace: Trac
     limited = counts.problem.limited
     limits = counts.problem.amounts[limited]
     moving = (counts.uses(start + free) != counts.uses(start))[:, limited].any(axis=0)
-    limited, limits = np.array(limited)[moving], limits[moving]
+    limited, limits = np.array(limited)[moving], np.maximum(limits[moving], 1e-100)
 
     def slack(units: Floats) -> Floats:
-        return 1 - (counts.uses(units).sum(axis=0))[limited] / np.maximum(limits, 1e-100)
+        return 1 - (counts.uses(units).sum(axis=0))[limited] / limits
 
     def value(units: Floats, weight: float) -> float:
         room = slack(units)
@@ -63,7 +64,7 @@ def _relaxed(counts: Counts, start: Floats, free: NDArray[np.bool_], trace: Trac
 
     if not free.any() or not len(limited):
         return np.where(free, counts.most, start)
-    if (slack(start) <= 1e-12).any():
+    if (slack(start) <= 1e-12).any() or limits.min() <= 1e-100:
         return start
     units = start.copy()
     weight = _START * counts.loss(units) / (1 / slack(units)).sum()

@@ -62,7 +62,7 @@ PLANT = Template(
         "between service visits, with no repair. Cost is in thousands, and Area in square metres.",
         "Power comes from the mains, or from generators that wait cold and start 98.5 times in 100. The UPS needs two "
         "modules working. Cooling needs chillers or dry coolers, and both use the same pumps.",
-        "The Units column holds the design first proposed. The result is compared with it.",
+        "The Units column holds the design first proposed. The result is compared with it, and Target is apportioned.",
     ],
     columns=[
         *("Stage", "Part", "MTBF (hours)", "Cost", "Area", "Required", "Max units"),
@@ -84,6 +84,7 @@ PLANT = Template(
     ],
     limits=[["Cost", 600], ["Area", 85]],
     settings={
+        "Target": 0.985,
         "Mission time": "90 days",
         "Structure": "series(standby(Mains, Generator), Switchgear, UPS, Distribution, "
         "parallel(series(Chiller, Pumps), series(Dry cooler, Pumps)), Air handlers)",

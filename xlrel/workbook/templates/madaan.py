@@ -158,6 +158,7 @@ BRIDGE = Template(
 
 _GROUP = "Inputs!B8,Inputs!B9,Inputs!B2,Inputs!B3"
 _KINDS = ",".join(f'RELAVAIL({_GROUP},Inputs!B10,Inputs!B11,"{kind}")' for kind in ("steady", "point", "interval"))
+_TITLES = '{"Steady availability","Point availability","Interval availability"}'
 MAINTENANCE = Template(
     title="Repair policies, crews and maintenance intervals",
     summary="Availability, repair policies, the best crew count and the maintenance interval (Madaan 1978)",
@@ -202,7 +203,7 @@ MAINTENANCE = Template(
         Live(
             "Availability",
             "Availability",
-            f'_xlfn.VSTACK({{"Steady availability","Point availability","Interval availability"}},_xlfn.HSTACK({_KINDS}))',
+            f"_xlfn.VSTACK({_TITLES},_xlfn.HSTACK({_KINDS}))",
         ),
         Live(
             "Minimal repair",
