@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import re
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -13,7 +12,7 @@ from xlrel.model.errors import InputError, Place
 from xlrel.reports.sheet import Sheet, bears_mark, retired
 from xlrel.tables.grid import Cell, Grid, WhenNeeded, without_areas
 from xlrel.tables.objects import as_cell
-from xlrel.workbook.adding import free_name, new_workbook, plain_name
+from xlrel.workbook.adding import free_name, mentions, new_workbook, plain_name
 from xlrel.workbook.cells import MOST_CELLS
 from xlrel.workbook.formulas.calculation import mentions_ours
 
@@ -143,7 +142,7 @@ def write_sheets(book: Any, sheets: Sequence[Sheet], replaceable: Sequence[str],
 def _referred_to(book: Any, names: Sequence[str]) -> set[str]:
     texts = [text for sheet in book.sheets if not is_ours(sheet) for _, _, text in formulas(sheet)]
     everything = "\n".join([*texts, *(name.refers_to for name in book.names)])
-    return {name for name in names if re.search(rf"{re.escape(name)}'?[!:]", everything, re.I)}
+    return {name for name in names if mentions(everything, name)}
 
 
 def _copied(book: Any, source: Any, previous: Any) -> Any:

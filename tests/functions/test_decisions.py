@@ -73,7 +73,7 @@ def test_importance_and_cut_sets_equal_their_definitions():
     for seed in range(60):
         rng = random.Random(seed)
         names = list("ABCDEF"[: rng.randint(2, 6)])
-        text, works = structures.expression(rng, names) if seed else ("series", lambda up, n=len(names): len(up) == n)
+        text, works = structures.expression(rng, names) if seed else ("series", set(names).issubset)
         rows = [{"Stage": name, "Unreliability": rng.choice([0.3, 0.1, 1e-9])} for name in names]
         chances = {row["Stage"]: oracle.unit_reliability(row) for row in rows}
         failing = structures.failing_sets(names, works)

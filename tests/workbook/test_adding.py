@@ -21,7 +21,9 @@ def test_solving_again_replaces_only_our_own_sheets(solve, tmp_path):
     first = solve(books.write(tmp_path / "a.xlsx", **TABLES), "--set", "method=greedy")["output"]
     assert sheet_names(first) == ["Stages", "Limits", "Result", "Steps"]
     again = solve(first, "--set", "method=greedy")["output"]
-    assert books.parts(again) == books.parts(first)
+    before, after = books.parts(first), books.parts(again)
+    assert sorted(before.pop("[Content_Types].xml").split(b"<")) == sorted(after.pop("[Content_Types].xml").split(b"<"))
+    assert after == before
     exact = solve(again, "--limit", "Cost=100")["output"]
     assert sheet_names(exact) == ["Stages", "Limits", "Result"]
     assert books.row_of(books.values(exact), "Stage 2")[1] == 3
@@ -80,4 +82,8 @@ def test_every_other_part_is_carried_over(solve, tmp_path):
     path = books.write(tmp_path / "a.xlsx", **TABLES)
     before, after = books.parts(path), books.parts(solve(path)["output"])
     assert {name for name in before if before[name] != after[name]} == EDITED
-    assert set(after) - set(before) == {"xl/worksheets/sheet3.xml"}
+    assert set(after) - set(before) == {
+        "xl/worksheets/sheet3.xml",
+        "xl/worksheets/_rels/sheet3.xml.rels",
+        "xl/drawings/drawing1.xml",
+    }

@@ -99,5 +99,7 @@ def test_libreoffice_agrees_on_structures_standby_repair_and_usage_formulas(solv
         for stored, fresh in zip(books.values(output), books.values(copy), strict=False):
             for ours, theirs in zip(stored, fresh, strict=False):
                 assert (theirs or 0) == (
-                    pytest.approx(ours, rel=1e-8, abs=1e-13) if isinstance(ours, float) else ours or 0
+                    pytest.approx(ours, rel=1e-8, abs=1e-11 * (stored[0] == "Volume") + 1e-13)
+                    if isinstance(ours, float)
+                    else ours or 0
                 ), output

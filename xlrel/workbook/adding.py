@@ -38,10 +38,10 @@ def add_sheets(package: Package, sheets: Sequence[Sheet], replaceable: Collectio
     if ours:  # the chain lists the old sheets' formulas, and Excel rebuilds it when it is absent
         package.unlink(book.part, [link for link in package.links(book.part) if link.kind == "calcChain"])
     sheets = list(sheets)
-    for name, tab in ours.items():
-        if any(sheet.name == name for sheet in sheets):
-            continue
-        if _referred_to(book, tab):
+    stale = {name: tab for name, tab in ours.items() if all(sheet.name != name for sheet in sheets)}
+    formulas = _users_formulas(book) if stale else ""
+    for name, tab in stale.items():
+        if mentions(formulas, tab.name):
             sheets.append(retired(name))
         else:
             _remove(Book(package), tab)
@@ -80,13 +80,14 @@ def _append(book: Book, name: str) -> str:
     return part
 
 
-def _referred_to(book: Book, tab: Tab) -> bool:
-    mention = re.compile(rf"{re.escape(tab.name)}'?[!:]", re.I)
+def _users_formulas(book: Book) -> str:
     names = [name.text or "" for name in xml.named(book.tree, "definedName") if "localSheetId" not in name.attrib]
-    formulas = (
-        formula.text for other in book.worksheets if other != tab for formula in book.cells(other).formulas.values()
-    )
-    return any(map(mention.search, names)) or any(map(mention.search, formulas))
+    theirs = (tab for tab in book.worksheets if book.has_formulas(tab) and not book.written_by_xlrel(tab))
+    return "\n".join([*names, *(formula.text for tab in theirs for formula in book.cells(tab).formulas.values())])
+
+
+def mentions(formulas: str, sheet: str) -> bool:
+    return bool(re.search(rf"{re.escape(sheet)}'?[!:]", formulas, re.I))
 
 
 def _remove(book: Book, tab: Tab) -> None:

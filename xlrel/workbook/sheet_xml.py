@@ -64,7 +64,7 @@ def _listed(name: str, entries: list[str]) -> str:
 
 
 def number_text(value: float) -> str:
-    return "0" if abs(value) < _SMALLEST else repr(value).removesuffix(".0")
+    return "0" if abs(value) < _SMALLEST else repr(float(value)).removesuffix(".0")
 
 
 def _cell(at: str, cell: Styled, styles: Styles) -> str:
