@@ -85,7 +85,7 @@ def test_a_csv_gives_a_workbook_that_can_be_solved_again(solve, tmp_path):
     path.write_text("\n".join(",".join(map(str, row)) for row in books.table(HI_FI)))
     first = solve(path, "--limit", "Cost=100")
     assert first["units"] == solve(first["output"])["units"] == [1, 3, 0]
-    assert "new workbook" in first["message"]
+    assert "new .xlsx workbook" in first["message"]
 
 
 def test_a_given_design_with_no_limit_is_evaluated(solve, tmp_path):

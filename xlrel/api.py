@@ -6,8 +6,9 @@ from xlrel import solvers
 from xlrel.model.problem import Problem
 from xlrel.reports.result import Result, result_of
 from xlrel.tables.grid import Entry, Tables
-from xlrel.tables.objects import as_cell, block_of, limit_entries, rows_of
+from xlrel.tables.objects import as_cell, limit_entries, rows_of
 from xlrel.tables.problem import read_problem
+from xlrel.tables.ranges import table_in
 from xlrel.tables.settings import setting_named
 
 __all__ = ["Result", "allocate", "evaluate"]
@@ -34,4 +35,4 @@ def _problem(stages: Any, limits: Any, settings: dict[str, Any]) -> Problem:
     entries = [Entry.argument(name, name, as_cell(value)) for name, value in settings.items()]
     for entry in entries:
         setting_named(entry)
-    return read_problem(Tables(block_of(rows_of(stages, "Stages"), "Stages"), limit_entries(limits), entries))
+    return read_problem(Tables(table_in(rows_of(stages, "Stages"), "Stages"), limit_entries(limits), entries))

@@ -99,7 +99,7 @@ def _probe(python: str, where: Places | None) -> dict[str, Any]:
     """Import everything as the add-in does, in a process of its own."""
     names = ["numpy", "xlrel", "xlrel.functions"]
     names += [*["pythoncom"] * where.windows, "xlwings"] if where else []
-    names += ["scipy.special", "pandas", "openpyxl", "ironcalc"]
+    names += ["scipy.special", "pandas", "openpyxl", "ironcalc", "python_calamine"]
     try:
         done = subprocess.run([python, "-E", "-P", "-c", _PROBE, *names], capture_output=True, timeout=300, check=False)
         return json.loads(done.stdout.splitlines()[-1])

@@ -39,6 +39,8 @@ ERROR_CODES = {
 _ERROR_TEXTS = frozenset(ERROR_CODES.values())
 _COM_ERRORS = -2146828288
 """COM delivers an error cell as this plus its number."""
+MOST_ROWS = 100_000
+"""Of the Stages table. Readers stop a little past it."""
 FAILURE = "#XLREL!"
 """How a cell function's failure begins."""
 
@@ -79,8 +81,6 @@ class Grid:
     """What parts the cells, in a text file."""
     on_sheet: bool = True
     """False for a range or a table in memory, whose cells have no address."""
-    merged: Callable[[], Sequence[tuple[int, int, int, int]]] = tuple
-    """Gives the top, left, bottom and right of each merged cell."""
 
 
 class WhenNeeded(Sequence[Sequence[Cell]]):
@@ -123,17 +123,14 @@ class Block:
     decimal: str | None = None
     warnings: tuple[str, ...] = ()
     on_sheet: bool = False
-    merged: Callable[[], Sequence[tuple[int, int, int, int]]] = tuple
-
-    def is_merged(self, row: int, column: int) -> bool:
-        """Whether a cell is part of a merged one."""
-        _, i, j, *_ = self.place(row, column)
-        return any(top <= i <= bottom and left <= j <= right for top, left, bottom, right in self.merged())
+    across: bool = False
+    """Whether the table is turned on its sheet, so that its rows here are columns there."""
 
     def place(self, row: int | None, column: int, label: str = "") -> Place:
         """The place of a cell, by its position in `rows`; of the header's cell where `row` is None."""
         number = self.header_row if row is None else self.row_numbers[row]
         column = self.column_numbers[column] if self.column_numbers else column + 1
+        number, column = (column, number) if self.across else (number, column)
         return Place(self.source, number, column, label, self.on_sheet)
 
 

@@ -13,7 +13,9 @@ import numpy as np
 from xlrel.model.errors import InputError, Place
 from xlrel.tables.entries import LIMITS_HEADER, Header, cell_key, columns_of, read_entries
 from xlrel.tables.grid import Block, Cell, CellError, Entry, is_blank, with_errors
+from xlrel.tables.names import SPELLINGS, Column, key
 
+_NAMING = {*SPELLINGS[Column.STAGE], *LIMITS_HEADER[0]}
 _NATIVE = (str, bool, CellError, datetime.date, datetime.time, datetime.timedelta)
 
 
@@ -53,6 +55,8 @@ def rows_of(table: Any, source: str) -> list[list[Cell]]:
     if is_frame(table):
         if any(name is not None and name not in table.columns for name in table.index.names):
             table = table.reset_index()
+        elif table.index.inferred_type == "string" and not any(key(str(own)) in _NAMING for own in table.columns):
+            table = table.rename_axis("Stage" if source.casefold() == "stages" else "Resource").reset_index()
         columns = [column.to_numpy() if column.dtype == np.float32 else column.tolist() for _, column in table.items()]
         rows = [table.columns, *zip(*columns, strict=True)]
     elif isinstance(table, Mapping) and all(map(is_list, table.values())):

@@ -12,6 +12,7 @@ from xlrel.tables.grid import CellError, Entry, Tables, is_blank
 from xlrel.tables.settings import read_entry, read_settings, refuse_repeats
 from xlrel.tables.stages import read_stages
 from xlrel.tables.structure import with_structure
+from xlrel.tables.tidying import tidied
 
 MOST_RESOURCES = 50
 
@@ -29,7 +30,7 @@ def read_problem(tables: Tables, time_limit: float = Settings.time_limit) -> Pro
             raise InputError(f"there are more than {MOST_RESOURCES} resources. Keep those that matter.", entry.place)
     goal = stated.minimise and entries.setdefault(names.key(stated.minimise.name), stated.minimise)
 
-    block, settings = tables.stages, stated.settings
+    block, settings = tidied(tables.stages), stated.settings
     try:
         usages = list(map(_usage, entries.values()))
         columns = Columns(block, list(entries.values()), list(filter(None, usages)))
@@ -39,18 +40,19 @@ def read_problem(tables: Tables, time_limit: float = Settings.time_limit) -> Pro
     warnings = [*block.warnings, *columns.warnings]
     limits: dict[int, Limit] = {}
     for index, (entry, field, usage) in enumerate(zip(entries.values(), columns.resources, usages, strict=True)):
+        amount = None
         try:
             amount = read_amount(entry._replace(decimal=entry.decimal or columns.decimal))
-            optional = amount is None and entry is not goal
-            if optional and field and all(is_blank(row[field.index]) for row in block.rows):
-                continue  # a template's spare resource, left unused
-            if not (field or usage):
-                if not optional:
-                    raise _no_such_column(entry, columns)
-                warnings.append(f"{entry.name} is not reported, because Stages has no such column.")
-                continue
         except InputError as error:
             faults.add(error)
+        optional = amount is None and entry is not goal
+        if optional and field and all(is_blank(row[field.index]) for row in block.rows):
+            continue  # a template's spare resource, left unused
+        if not (field or usage):
+            if optional:
+                warnings.append(f"{entry.name} is not reported, because Stages has no such column.")
+            else:
+                faults.add(_no_such_column(entry, columns))
             continue
         limits[index] = Limit(field.title if field and entry is stated.minimise else entry.name, amount, usage)
         if entry is goal:

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from xlrel.model.errors import InputError, Place
-from xlrel.tables import values
+from xlrel.tables import names, values
 from xlrel.tables.entries import LIMITS_HEADER, SETTINGS_HEADER, read_entries
-from xlrel.tables.grid import Block, Cell, Entry, Grid, is_blank
+from xlrel.tables.grid import Block, Cell, Entry, Grid, is_blank, text_of
 from xlrel.tables.objects import block_of, entries_of
 from xlrel.tables.sheets import find_block
 
@@ -14,19 +14,32 @@ Rows = Sequence[Sequence[Cell]]
 _OPTION = re.compile(r"""(?:"[^"]*"|[^;\n])+""")
 
 
+def table_in(rows: Rows, source: str) -> Block:
+    """A Stages table from Python. Where its header comes first, the rows under it count from 1."""
+    first = rows[0] if rows else ()
+    plain = all(is_blank(cell) or values.is_words(cell) for cell in first) and any(
+        names.is_unit_data(text_of(cell)) for cell in first
+    )
+    return (None if plain else find_block("Stages", Grid(source, rows, on_sheet=False))) or block_of(rows, source)
+
+
 def stages_in(rows: Rows, source: str) -> Block:
     """A Stages table; or with no header, reliability and cost, with an optional name first."""
     if block := find_block("Stages", Grid(source, rows, on_sheet=False)):
         return block
     filled = [(number, row) for number, row in enumerate(rows, start=1) if not all(map(is_blank, row))]
-    if not filled or all(_is_name(cell) or is_blank(cell) for cell in filled[0][1]):
+    if not filled or all(values.is_words(cell) or is_blank(cell) for cell in filled[0][1]):
         return block_of(rows, source, first_row=1)  # a header, whose fault will be named
     width = max(len(row) for _, row in filled)
     padded = [[*row, *[None] * (width - len(row))] for _, row in filled]
     used = [column for column in range(width) if not all(is_blank(row[column]) for row in padded)]
     firsts = [row[used[0]] for row in padded]
     numbered = len(used) == 3 and all(isinstance(cell, int | float) and cell % 1 == 0 for cell in firsts)
-    named = numbered or 2 * sum(map(_is_name, firsts)) > len(firsts) or (len(used) == 3 and any(map(_is_name, firsts)))
+    named = (
+        numbered
+        or 2 * sum(map(values.is_words, firsts)) > len(firsts)
+        or (len(used) == 3 and any(map(values.is_words, firsts)))
+    )
     header = ["Stage", "Reliability", "Cost"][0 if named else 1 :]
     if len(used) > len(header):
         raise InputError(
@@ -38,18 +51,14 @@ def stages_in(rows: Rows, source: str) -> Block:
     return Block(source, header[: len(used)], body, [number for number, _ in filled], 0, [at + 1 for at in used])
 
 
-def _is_name(cell: Cell) -> bool:
-    return isinstance(cell, str) and not is_blank(cell) and not values.spells_a_number(cell)
-
-
 def limits_in(rows: Rows, source: str) -> list[Entry]:
     """One number, which limits Cost; text such as `cost=30; weight=12`; or a Limits table."""
     cells = [cell for row in rows for cell in row if not is_blank(cell)]
-    if len(cells) == 1 and not (len(rows[0]) > 1 and _is_name(cells[0])):
+    if len(cells) == 1 and not (len(rows[0]) > 1 and values.is_words(cells[0])):
         if isinstance(cells[0], str) and "=" in cells[0]:
             return _pairs(cells[0], source)
         return [Entry.argument(source, "Cost", cells[0])]
-    if cells and not any(map(_is_name, cells)):
+    if cells and not any(map(values.is_words, cells)):
         raise InputError("these numbers have no names. Give one, or rows of resource and limit.", Place(source))
     block = find_block("Limits", Grid(source, rows, on_sheet=False))
     return read_entries(block, LIMITS_HEADER) if block else entries_of(rows, source, LIMITS_HEADER, 1)

@@ -14,6 +14,7 @@ from xlrel.tables.names import RATES, Column
 
 T = TypeVar("T")
 Reader = Callable[[Cell, str | None], T]
+_COUNTS = (Column.REQUIRED, Column.MIN_UNITS, Column.MAX_UNITS, Column.EXISTING, Column.UNITS)
 
 
 class _Unit(NamedTuple):
@@ -78,11 +79,13 @@ class Row:
         return Part(position, name, unit.chance, use, self.place(), units, *unit[1:], constants, least, most)
 
     def other_faults(self, resources: Sequence[Field | None]) -> Iterator[InputError]:
-        """Those in the resources' cells, for a row whose reading stopped at an earlier one."""
-        for field in filter(None, resources):
-            if self.name and self.cells[field.index] is not None:
+        """Those in the other numbers of a row whose reading stopped at an earlier one."""
+        checks: list[tuple[Field, Reader[float]]] = [(field, _use) for field in resources if field]
+        checks += [(field, count) for column, field in self.columns.named.items() if column in _COUNTS]
+        for field, reader in checks:
+            if self.name and not is_blank(self.cells[field.index]):
                 try:
-                    self.read(field, _use)
+                    self.read(field, reader)
                 except InputError as error:
                     yield error
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from xlrel.model.errors import InputError, Place
-from xlrel.tables import names
+from xlrel.tables import names, values
 from xlrel.tables.entries import LIMITS_HEADER, SETTINGS_HEADER, cell_key, read_entries
 from xlrel.tables.grid import Block, Cell, Entry, Grid, Tables, is_blank, text_of
 
@@ -14,6 +14,7 @@ Kind = Literal["Stages", "Limits", "Settings"]
 _KINDS: tuple[Kind, ...] = ("Stages", "Limits", "Settings")
 _ENTRY_HEADERS = {"Limits": LIMITS_HEADER, "Settings": SETTINGS_HEADER}
 _ENTRY_EXTRAS = {"usage", "note", "notes", "unit", "comment", "comments", "help", "description"}
+_DEEPEST_ACROSS = 200
 _STAGE_KEYS = set(names.SPELLINGS[names.Column.STAGE])
 
 
@@ -27,10 +28,16 @@ class _Header:
     row: int
     """From 0; −1 for a table that starts on the first row with no header."""
     columns: list[int]
+    across: bool = False
+    """If so, `row` is the sheet's column that holds the labels, and `columns` are the sheet's rows."""
+
+    @property
+    def corner(self) -> tuple[int, int]:
+        return (self.columns[0], self.row) if self.across else (self.row, self.columns[0])
 
 
 def find_tables(grids: Sequence[Grid]) -> Tables:
-    headers = functools.cache(lambda index: list(_headers(grids[index])))
+    headers = functools.cache(lambda index: _all_headers(grids[index]))
     stages, limits, settings = (_block(kind, grids, headers) for kind in _KINDS)
     if stages is None:
         raise NoStages(
@@ -42,13 +49,93 @@ def find_tables(grids: Sequence[Grid]) -> Tables:
 
 def find_block(kind: Kind, grid: Grid) -> Block | None:
     """One table in a range, if its header is there."""
-    headers = list(_headers(grid))
+    headers = _all_headers(grid)
     own = [header for header in headers if header.kind == kind]
     return _cut(grid, own[0], headers) if own else None
 
 
 def _entries(block: Block | None, kind: Kind) -> list[Entry]:
     return [] if block is None else read_entries(block, _ENTRY_HEADERS[kind])
+
+
+def _all_headers(grid: Grid) -> list[_Header]:
+    """A table is looked for across the columns only if none of its kind runs down the rows."""
+    found = list(_headers(grid))
+    for kind in _KINDS:
+        if all(header.kind != kind for header in found) and (across := _across(grid, kind, found)):
+            found.append(across)
+    return found
+
+
+def _across(grid: Grid, kind: Kind, others: list[_Header]) -> _Header | None:
+    """Labels down a column, with an entry in each column to their right, as the papers print them."""
+    rows = grid.rows
+
+    def at(row: int, column: int) -> Cell:
+        return rows[row][column] if 0 <= row < len(rows) and column < len(rows[row]) else None
+
+    def is_label(row: int, column: int) -> bool:
+        return values.is_words(at(row, column)) and all(other.corner[0] != row for other in others)
+
+    for number in range(min(len(rows), _DEEPEST_ACROSS)):
+        for column, cell in enumerate(rows[number][:_DEEPEST_ACROSS]):
+            if type(cell) is not str or len(cell) > 100:
+                continue
+            if kind == "Stages":
+                following = next((own for own in rows[number][column + 1 :] if not is_blank(own)), None)
+                starts = names.is_unit_data(cell) and following is not None and not values.is_words(following)
+            else:
+                starts = (
+                    cell_key(cell) in _ENTRY_HEADERS[kind][0]
+                    and cell_key(at(number + 1, column)) in _ENTRY_HEADERS[kind][1]
+                )
+            if not starts:
+                continue
+            top = bottom = number
+            while kind == "Stages" and is_label(top - 1, column):
+                top -= 1
+            while is_label(bottom + 1, column):
+                bottom += 1
+            labels = [
+                row
+                for row in range(top, bottom + 1)
+                if row == number or not all(map(is_blank, rows[row][column + 1 :]))
+            ]
+            if kind == "Stages" and is_blank(at(top - 1, column)) and not is_blank(at(top - 1, column + 1)):
+                labels.insert(0, top - 1)  # the stages' names, beside an empty corner
+            inside = any(
+                not own.across
+                and own.row < number
+                and column in own.columns
+                and all(not is_blank(at(row, column)) for row in range(own.row, number))
+                for own in others
+            )
+            if not inside and (len(labels) > 1 or len(cell_key(cell)) > 1):
+                return _Header(kind, column, labels, across=True)
+    return None
+
+
+def _turned(grid: Grid, header: _Header) -> Block:
+    lines = [grid.rows[row] for row in header.columns]
+    found = {
+        column + 1: [line[column] if column < len(line) else None for line in lines]
+        for column in range(header.row, max(map(len, lines)))
+    }
+    labels = [cell or "Stage" for cell in found.pop(header.row + 1)]
+    found = {number: cells for number, cells in found.items() if not all(map(is_blank, cells))}
+    numbers = [row + 1 for row in header.columns]
+    return Block(
+        grid.name,
+        labels,
+        list(found.values()),
+        list(found),
+        header.row + 1,
+        numbers,
+        grid.decimal,
+        (),
+        grid.on_sheet,
+        True,
+    )
 
 
 def _headers(grid: Grid) -> Iterator[_Header]:
@@ -94,7 +181,7 @@ def _run(keys: list[str], columns: range, mates: set[str]) -> list[int]:
 
 
 def _heads_stages(cells: list[Cell]) -> bool:
-    texts = [cell for cell in cells if isinstance(cell, str) and len(cell) < 100]
+    texts = [cell for cell in cells if isinstance(cell, str) and len(cell) < 100 and values.is_words(cell)]
     unit_data = [text for text in texts if names.is_unit_data(text)]
     if not unit_data or 2 * len(texts) <= len(cells):
         return False
@@ -113,8 +200,9 @@ def _block(kind: Kind, grids: Sequence[Grid], headers: Callable[[int], list[_Hea
     if not found and named and (guess := _unrecognised(kind, grids[named[0]])):
         return _cut(grids[named[0]], guess, headers(named[0]))
     found = found or on(range(len(grids)))
+    found = [own for own in found if not own[1].across] or found
     if len(found) > 1:
-        first, second = (Place(g.name, h.row + 1, h.columns[0] + 1, on_sheet=True) for g, h, _ in found[:2])
+        first, second = (Place(g.name, h.corner[0] + 1, h.corner[1] + 1, on_sheet=True) for g, h, _ in found[:2])
         remedy = "Keep one." if first.source == second.source else f"Name the sheet to use {kind}."
         raise InputError(f"this is a second {kind} table, after the one at {first}. {remedy}", second)
     return _cut(*found[0]) if found else None
@@ -135,7 +223,10 @@ def _unrecognised(kind: Kind, grid: Grid) -> _Header | None:
 
 def _cut(grid: Grid, header: _Header, others: list[_Header]) -> Block:
     """The rows under a header, down to the next table or the end of the sheet."""
-    below = [other.row for other in others if other.row > header.row and set(other.columns) & set(header.columns)]
+    if header.across:
+        return _turned(grid, header)
+    spans = ((other.corner[0], {other.row} if other.across else set(other.columns)) for other in others)
+    below = [top for top, columns in spans if top > header.row and columns & set(header.columns)]
     end = min(below, default=len(grid.rows))
 
     def cells(number: int) -> list[Cell]:

@@ -10,14 +10,12 @@ from xlrel.model.errors import Faults, InputError
 from xlrel.model.problem import MOST_UNITS, Part, Repair, Settings, Stage
 from xlrel.tables import names, values
 from xlrel.tables.columns import Columns, Field
-from xlrel.tables.grid import Block, Cell, is_blank
+from xlrel.tables.grid import MOST_ROWS, Block, Cell, is_blank
 from xlrel.tables.names import Column
 from xlrel.tables.rows import Reader, Row, T, count, text
 from xlrel.tables.settings import one_of
 
 MOST_REQUIRED = 10_000
-MOST_ROWS = 100_000
-_TOTALS = {"total", "totals", "subtotal", "grandtotal", "sum"}
 _REDUNDANCY = {"hot": "active", "parallel": "active", "coldstandby": "cold", "warmstandby": "warm"}
 _BEYOND_PLAIN = {Column.REDUNDANCY, Column.SWITCH, Column.DORMANCY, Column.COMMON_CAUSE}
 
@@ -41,9 +39,6 @@ def read_stages(block: Block, columns: Columns, resources: Sequence[int], settin
         row = Row(block, columns, index)
         try:
             row.name = row.named(Column.STAGE, text) or _unnamed(row, previous, position)
-            if len(row.name) < 13 and row.name.casefold().rstrip(":").replace(" ", "") in _TOTALS:
-                result.warnings.append(f"{row.place()} was read as a total, and left out.")
-                continue
             previous = row.name
             groups.setdefault(row.name.casefold(), []).append((row, row.part(position, fields, settings)))
             position += 1
@@ -53,7 +48,7 @@ def read_stages(block: Block, columns: Columns, resources: Sequence[int], settin
     for group in filter(None, groups.values()):
         if len(group) > 1 and not any(part.name for _, part in group):
             result.warnings.append(
-                f"{group[0][0].name} has {len(group)} rows, which were read as alternative parts for one stage. "
+                f"{group[1][0].place()} was read as an alternative part, because the stage has {len(group)} rows. "
                 "If they are separate stages, name them differently."
             )
         try:
@@ -70,10 +65,9 @@ def read_stages(block: Block, columns: Columns, resources: Sequence[int], settin
 
 def _unnamed(row: Row, previous: str, position: int) -> str:
     """The stage of a row that names none."""
-    field = row.columns.named.get(Column.STAGE)
-    if field is None:
+    if Column.STAGE not in row.columns.named:
         return f"Stage {position + 1}"
-    if previous and (row.named(Column.PART, text) or row.block.is_merged(row.index, field.index)):
+    if previous:  # merged, or left blank down its alternative parts
         return previous
     raise row.error(Column.STAGE, "the stage has no name. Name it, or repeat a name to offer an alternative part.")
 

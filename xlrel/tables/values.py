@@ -20,6 +20,7 @@ HOURS = {
     **dict.fromkeys(("y", "yr", "yrs", "year", "years", "a", "annum"), 8760.0),
 }
 _LARGEST = 1e100
+_LOOKALIKES = {ord("−"): "-", ord("’"): "'"} | {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
 _MULTIPLES = {"": 1.0, "k": 1e3, "thousand": 1e3, "million": 1e6, "mio": 1e6, "billion": 1e9}
 _CURRENCY = r"(?:US\$|[$€£¥₹]|USD|EUR|GBP|CHF|INR)"
 _DRESSED = re.compile(
@@ -29,6 +30,7 @@ _DIGITS = {
     mark: re.compile(rf"([0-9]*|[1-9][0-9]{{0,2}}([{group}' ])[0-9]{{3}}(?:\2[0-9]{{3}})*)(?:[{mark}]([0-9]*))?")
     for mark, group in ((".", ","), (",", "."))
 }
+_ANY_DIGIT = re.compile(r"\d")
 _TIME = re.compile(r"(.*[0-9.]) ?([a-z]+)\.?", re.I)
 _SPAN = re.compile(r"(?:10\^([0-9]{1,2})|([0-9]{1,12}(?:e\+?[0-9]{1,2})?))?(k|thousand|million|mio|billion)?([a-z]+)")
 
@@ -47,7 +49,7 @@ def _plain(text: str) -> str:
     if text.isascii():
         return " ".join(text.split())
     visible = "".join(char for char in text if unicodedata.category(char) != "Cf")
-    return " ".join(visible.replace("−", "-").replace("’", "'").split())
+    return " ".join(visible.translate(_LOOKALIKES).split())
 
 
 def _readings(text: str) -> dict[str, float]:
@@ -67,8 +69,9 @@ def _readings(text: str) -> dict[str, float]:
     return readings
 
 
-def spells_a_number(text: str) -> bool:
-    return bool(_readings(text))
+def is_words(cell: Cell) -> bool:
+    """Whether a cell holds text that is not a number."""
+    return isinstance(cell, str) and bool(cell.strip()) and not (_ANY_DIGIT.search(cell) and _readings(cell))
 
 
 def decimal_mark(cells: Iterable[Cell], otherwise: str | None) -> str | None:

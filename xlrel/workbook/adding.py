@@ -39,7 +39,7 @@ def add_sheets(package: Package, sheets: Sequence[Sheet], replaceable: Collectio
         package.unlink(book.part, [link for link in package.links(book.part) if link.kind == "calcChain"])
     sheets = list(sheets)
     stale = {name: tab for name, tab in ours.items() if all(sheet.name != name for sheet in sheets)}
-    formulas = _users_formulas(book) if stale else ""
+    formulas = users_formulas(book) if stale else ""
     for name, tab in stale.items():
         if mentions(formulas, tab.name):
             sheets.append(retired(name))
@@ -80,7 +80,7 @@ def _append(book: Book, name: str) -> str:
     return part
 
 
-def _users_formulas(book: Book) -> str:
+def users_formulas(book: Book) -> str:
     names = [name.text or "" for name in xml.named(book.tree, "definedName") if "localSheetId" not in name.attrib]
     theirs = (tab for tab in book.worksheets if book.has_formulas(tab) and not book.written_by_xlrel(tab))
     return "\n".join([*names, *(formula.text for tab in theirs for formula in book.cells(tab).formulas.values())])

@@ -2,18 +2,23 @@
 
 import datetime
 import re
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
+from xml.etree.ElementTree import ParseError, iterparse
 
 from xlrel.model.errors import InputError
 from xlrel.reports.sheet import bears_mark
+from xlrel.tables.grid import MOST_ROWS
+from xlrel.tables.names import key
 from xlrel.workbook import xml
-from xlrel.workbook.cells import Area, DateKind, Lookups, SheetCells, area_of, read_cells, rich_text
+from xlrel.workbook.cells import LAST_ROW, Area, DateKind, Lookups, SheetCells, area_of, read_cells, rich_text
 from xlrel.workbook.package import Link, Package
 
 _BUILT_IN_DATES = {*range(14, 23), *range(27, 37), 45, 47, *range(50, 59)}
 _BUILT_IN_DURATION = 46
-_FORMULA = re.compile(rb"[<:]f[ >]")
+_FORMULA = re.compile(rb"f>")
+"""The end of a formula. Those that are shared may be empty, but the first of each group is not."""
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|e[+-]', re.I)
 
 
@@ -33,7 +38,7 @@ class Book:
         links = {link.id: link for link in package.links(part)}
         self.tabs: list[Tab] = []
         for sheet in xml.named(tree, "sheet"):
-            link = links.get(next((value for key, value in sheet.items() if key.endswith("}id")), ""))
+            link = links.get(next((value for name, value in sheet.items() if name.endswith("}id")), ""))
             self.tabs.append(Tab(xml.plain_text(sheet.get("name", "")), link or Link("", "", "")))
         self._cells: dict[str, SheetCells] = {}
 
@@ -45,22 +50,28 @@ class Book:
         """A namespace as this workbook's dialect writes it."""
         return xml.STRICT[usual] if self.strict else usual
 
-    def cells(self, tab: Tab) -> SheetCells:
+    def cells(self, tab: Tab, whole: bool = True) -> SheetCells:
+        """To look for tables, a long sheet need not be read whole. One named Stages never is: it will be refused."""
         if tab.name not in self._cells:
+            most = LAST_ROW if whole and key(tab.name) != "stages" else MOST_ROWS + 1_000
             with self.package.open(tab.link.target) as stream:
-                self._cells[tab.name] = read_cells(stream, tab.name, self.lookups)
+                cells = read_cells(stream, tab.name, self.lookups, most_rows=most)
+            if not whole and len(cells.rows) >= most and key(tab.name) != "stages":
+                return cells
+            self._cells[tab.name] = cells
         return self._cells[tab.name]
 
     def has_formulas(self, tab: Tab) -> bool:
-        """Found without parsing the sheet."""
-        if tab.name in self._cells:
-            return bool(self._cells[tab.name].formulas)
+        return bool(self._cells[tab.name].formulas) if tab.name in self._cells else self.holds(tab, _FORMULA)
+
+    def holds(self, tab: Tab, pattern: re.Pattern[bytes]) -> bool:
+        """Whether a sheet's XML may hold a short pattern, found without parsing it."""
         with self.package.open(tab.link.target) as stream:
             tail = b""
             while piece := stream.read(1 << 20):
-                if _FORMULA.search(tail + piece) or b"\0" in piece[:4]:
+                if pattern.search(tail + piece) or b"\0" in piece[:4]:
                     return True
-                tail = piece[-4:]
+                tail = piece[-32:]
         return False
 
     def merged(self, tab: Tab) -> list[Area]:
@@ -84,11 +95,20 @@ class Book:
     @cached_property
     def lookups(self) -> Lookups:
         part = self.package.linked(self.part, "sharedStrings")
-        strings = [rich_text(item) for item in self.package.tree(part) if item.tag.endswith("}si")] if part else []
+        strings = list(self._strings(part)) if part else []
         epoch = (
             datetime.datetime(1904, 1, 1) if self._flag("workbookPr", "date1904") else datetime.datetime(1899, 12, 30)
         )
         return Lookups(strings, self._date_styles(), epoch)
+
+    def _strings(self, part: str) -> Iterator[str]:
+        try:
+            for _, element in iterparse(self.package.checked(part)):
+                if element.tag.endswith("}si"):
+                    yield rich_text(element)
+                    element.clear()
+        except ParseError:
+            raise xml.damaged(f"{part} is not well-formed XML") from None
 
     def _date_styles(self) -> dict[str, DateKind]:
         part = self.package.linked(self.part, "styles")

@@ -17,7 +17,7 @@ LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
 CLASSIC_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
 """The errors that the file format has a code for."""
 _PIECE = 1 << 20
-_LONGEST_ROW = 64 * _PIECE
+_LONGEST_ROW = 16 * _PIECE
 _DATA_START = re.compile(rb"<((?:[\w.-]+:)?)sheetData[^>]*?(/?)>")
 _ROOT = re.compile(rf"<([\w:.-]+){xml.ATTRIBUTES}>")
 _ADDRESS = re.compile(r"\$?([A-Za-z]{1,3})\$?([0-9]{1,7})")
@@ -118,13 +118,22 @@ def area_of(reference: str) -> Area:
     return Area(*position(first), *position(last or first))
 
 
-def read_cells(stream: IO[bytes], name: str, lookups: Lookups, last_row: int = LAST_ROW) -> SheetCells:
+def too_many_cells(sheet: str) -> InputError:
+    remedy = "Copy the tables into a workbook of their own."
+    return InputError(f"the sheet has more than {MOST_CELLS:,} cells. {remedy}", Place(sheet))
+
+
+def read_cells(
+    stream: IO[bytes], name: str, lookups: Lookups, last_row: int = LAST_ROW, most_rows: int = LAST_ROW
+) -> SheetCells:
+    """It stops after `last_row`, or once `most_rows` rows have held a value."""
     sheet, size, number = SheetCells(), 0, 0
     for row in _rows(stream, name):
         try:
             number, column = int(row.get("r", number + 1)), 0
-            if number > last_row:
+            if number > last_row or not most_rows:
                 break
+            before = size
             for cell in row:
                 address = cell.get("r")
                 number, column = position(address) if address else (max(number, 1), column + 1)
@@ -134,9 +143,9 @@ def read_cells(stream: IO[bytes], name: str, lookups: Lookups, last_row: int = L
             if isinstance(error, InputError):
                 raise
             raise xml.damaged(f"row {number} of the sheet {name} cannot be read") from None
+        most_rows -= size > before
         if size > MOST_CELLS:
-            message = f"the sheet has more than {MOST_CELLS:,} cells. Copy the tables into a workbook of their own."
-            raise InputError(message, Place(name))
+            raise too_many_cells(name)
     return sheet
 
 
@@ -158,7 +167,10 @@ def _rows(stream: IO[bytes], name: str) -> Iterator[xml.Element]:
         done = (end := data.find(data_end)) >= 0
         end = end if done else max(data.rfind(row_start), 0)
         piece, data = data[:end], data[end:]
-        if any(mark in piece for mark in content) or piece.count(row_start) != piece.count(row_start + b' r="'):
+        if piece.count(row_start) == piece.count(row_start + b' r="'):  # numbered rows can be left out
+            last = max(map(piece.rfind, content))
+            piece = b"" if last < 0 else piece[:after] if (after := piece.find(row_start, last)) > 0 else piece
+        if piece:
             yield from xml.parse(f"{root[0]}{xml.decoded(piece, name)}</{root[1]}>", f"the sheet {name}")
         if not done:
             if not (more := stream.read(_PIECE)) or len(data) > _LONGEST_ROW:

@@ -8,6 +8,7 @@ from xlrel.reports.input_sheets import input_sheet
 from xlrel.reports.sheet import Sheet
 from xlrel.tables.grid import Cell, Entry, Grid, Tables, text_of
 
+_NOT_IN_A_NAME = re.compile(r"[][:*?/\\\x00-\x1f]|^'|'$")
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]{1,17})?(?:[eE][+-]?[0-9]{1,2})?")
 
 
@@ -15,9 +16,9 @@ def input_sheets(grids: Sequence[Grid], found: Tables, given: Tables) -> list[Sh
     """The file's own sheets; and, where the file has no such table, the limits and settings that were given."""
     sheets = []
     for grid in grids:
-        header_row = found.stages.header_row if grid.name == found.stages.source else 0
+        header_row = found.stages.header_row if grid.name == found.stages.source and not found.stages.across else 0
         rows = [[_value(cell, grid.decimal) for cell in row] for row in grid.rows]
-        sheets.append(input_sheet(grid.name, rows, header_row))
+        sheets.append(input_sheet(_NOT_IN_A_NAME.sub("_", grid.name)[:31] or "Sheet", rows, header_row))
     if given.limits and not found.limits:
         sheets.append(_entries("Limits", ("Resource", "Limit"), given.limits))
     if given.settings and not found.settings:

@@ -4,7 +4,6 @@ import contextlib
 import io
 import itertools
 import posixpath
-import shutil
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -13,15 +12,16 @@ from urllib.parse import unquote
 
 from xlrel.model.errors import InputError
 from xlrel.workbook import xml
+from xlrel.workbook.zipping import archive, as_stored, packed
 
-MOST_UNPACKED = 2_000_000_000
+MOST_UNPACKED = 1_000_000_000
 MOST_PARTS = 20_000
-MOST_IN_MEMORY = 200_000_000
+MOST_IN_MEMORY = 100_000_000
 """The largest part that is read whole. Sheets are read in pieces."""
+MOST_AS_A_TREE = 20_000_000
 TYPES = "[Content_Types].xml"
 SPREADSHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml"
 _PACKAGE = "http://schemas.openxmlformats.org/package/2006"
-_NO_DATE = (1980, 1, 1, 0, 0, 0)
 
 
 class Link(NamedTuple):
@@ -37,7 +37,7 @@ class Package:
 
     def __init__(self, data: bytes) -> None:
         with _unpacking():
-            self._zip = zipfile.ZipFile(io.BytesIO(data))
+            self._data, self._zip = data, zipfile.ZipFile(io.BytesIO(data))
         entries = self._zip.infolist()
         if len(entries) > MOST_PARTS or sum(entry.file_size for entry in entries) > MOST_UNPACKED:
             raise _too_large(f"it unpacks to more than {MOST_UNPACKED // 10**9} GB or {MOST_PARTS:,} parts")
@@ -74,14 +74,21 @@ class Package:
         with _unpacking(), io.BytesIO(change[1]) if change else self._zip.open(self._entries[_key(part)]) as stream:
             yield stream
 
-    def text(self, part: str) -> str:
-        if _key(part) in self._entries and self._entries[_key(part)].file_size > MOST_IN_MEMORY:
-            raise _too_large(f"{part} unpacks to more than {MOST_IN_MEMORY // 10**6} MB")
+    def data(self, part: str, most: int = MOST_IN_MEMORY) -> bytes:
+        if _key(part) in self._entries and self._entries[_key(part)].file_size > most:
+            raise _too_large(f"{part} unpacks to more than {most // 10**6} MB")
         with self.open(part) as stream:
-            return xml.decoded(stream.read(), part)
+            return stream.read()
+
+    def text(self, part: str, most: int = MOST_IN_MEMORY) -> str:
+        return xml.decoded(self.data(part, most), part)
+
+    def checked(self, part: str) -> IO[bytes]:
+        """A part that declares no entities, for a parser that takes it in pieces."""
+        return io.BytesIO(self.text(part).encode())
 
     def tree(self, part: str) -> xml.Element:
-        return xml.parse(self.text(part), part)
+        return xml.parse(self.text(part, MOST_AS_A_TREE), part)
 
     def write(self, part: str, content: str | bytes) -> None:
         self._changes[_key(part)] = part, content.encode() if isinstance(content, str) else content
@@ -151,18 +158,14 @@ class Package:
         return seen
 
     def to_bytes(self) -> bytes:
-        output = io.BytesIO()
-        with zipfile.ZipFile(output, "w") as archive:
-            for key in {**self._entries, **self._changes}:
-                old, change = self._entries.get(key), self._changes.get(key)
-                name = old.filename if old else change[0] if change else ""
-                if key in self._changes and not change:
-                    continue
-                entry = zipfile.ZipInfo(name, _NO_DATE)
-                entry.compress_type, entry.create_system = zipfile.ZIP_DEFLATED, 0
-                with self.open(name) as source, archive.open(entry, "w") as target:
-                    shutil.copyfileobj(source, target)
-        return output.getvalue()
+        members = []
+        for key in {**self._entries, **self._changes}:
+            old, change = self._entries.get(key), self._changes.get(key)
+            if change:
+                members.append(packed(old.filename if old else change[0], change[1]))
+            elif old and key not in self._changes:
+                members.append(as_stored(self._data, old) or packed(old.filename, self.data(old.filename)))
+        return archive(members)
 
 
 def _key(part: str) -> str:
@@ -187,4 +190,4 @@ def _unpacking() -> Iterator[None]:
     except RuntimeError as error:
         if "encrypted" not in str(error):
             raise
-        raise InputError("The file is protected by a password. Save a copy without one.") from None
+        raise xml.protected() from None

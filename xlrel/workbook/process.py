@@ -16,7 +16,7 @@ from xlrel.tables.grid import Entry, Grid, Tables, text_of
 from xlrel.tables.names import key
 from xlrel.tables.problem import read_problem
 from xlrel.tables.sheets import NoStages, find_tables
-from xlrel.workbook.adding import add_sheets, new_workbook
+from xlrel.workbook.adding import add_sheets, free_name, new_workbook
 from xlrel.workbook.book import Book
 from xlrel.workbook.converting import input_sheets
 from xlrel.workbook.formulas.calculation import Calculation
@@ -138,8 +138,12 @@ def _converted(job: Job, grids: Sequence[Grid]) -> Outcome:
     allocation = _allocation(job, found)
     inputs = input_sheets(grids, found, replace(found, limits=job.limits, settings=job.settings))
     sheets, warnings = report_sheets(allocation, _overrides(job))
+    for sheet in sheets:  # the user's own sheets keep their names
+        sheet.name = free_name(sheet.name, (own.name for own in inputs))
     save(job.output, new_workbook([*sheets, *inputs]))
-    new = f"Sheets cannot be added to a {job.file.suffix.lower()} file, so the output is a new workbook."
+    new = (
+        f"Sheets cannot be added to a {job.file.suffix.lower()} file, so the output is a new .xlsx workbook of values."
+    )
     return _with_formulas(_success(job, allocation, f"{verdict(allocation)}. {new}"), [], warnings)
 
 

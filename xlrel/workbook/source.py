@@ -5,16 +5,22 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from xlrel.model.errors import InputError
+from xlrel.reports.sheet import bears_mark
 from xlrel.tables.grid import Cell, Grid, WhenNeeded, without_areas
+from xlrel.workbook import xml
 from xlrel.workbook.book import Book
 from xlrel.workbook.formulas.calculation import Calculation
+from xlrel.workbook.other_formats.ods import read_ods
+from xlrel.workbook.other_formats.xls import read_xls
+from xlrel.workbook.other_formats.xlsb import read_xlsb
 from xlrel.workbook.package import Package
 from xlrel.workbook.text_files import read_text
 
 PACKAGED = (".xlsx", ".xlsm")
-SUFFIXES = (*PACKAGED, ".csv", ".tsv")
+_READERS = {".xls": read_xls, ".xlsb": read_xlsb, ".ods": read_ods}
+SUFFIXES = (*PACKAGED, *_READERS, ".csv", ".tsv")
 MOST_BYTES = 250_000_000
-_ZIP, _COMPOUND = b"PK", b"\xd0\xcf\x11\xe0"
+_ZIP, _COMPOUND = b"PK\3\4", b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
@@ -25,22 +31,26 @@ class Source:
 
 
 def open_source(path: Path) -> Source:
-    data = _read(path)
-    if path.suffix.lower() in PACKAGED:
-        if data.startswith(_COMPOUND):
-            protected = "EncryptedPackage".encode("utf-16-le") in data
-            if protected:
-                raise InputError("The file is protected by a password. Save a copy without one.")
-            raise InputError(f"The file is an old .xls workbook named {path.suffix}. Save it as .xlsx from Excel.")
-        if not data.startswith(_ZIP):
-            raise InputError(f"The file is named {path.suffix} but is not a workbook. If it is text, name it .csv.")
+    data, suffix = _read(path), path.suffix.lower()
+    if data.startswith(_COMPOUND) and "EncryptedPackage".encode("utf-16-le") in data:
+        raise xml.protected()
+    found = (
+        "a zipped workbook" if data.startswith(_ZIP) else "an old .xls workbook" if data.startswith(_COMPOUND) else ""
+    )
+    expected = {".xls": _COMPOUND}.get(suffix, _ZIP if suffix in (*PACKAGED, *_READERS) else None)
+    if found and not (expected and data.startswith(expected)):
+        raise InputError(f"The file is named {suffix} but is {found}. Give it its true ending, or save it as .xlsx.")
+    if expected and not found:
+        raise InputError(f"The file is named {suffix} but is not a workbook. If it is text, name it .csv.")
+    if suffix in PACKAGED:
         book = Book(Package(data))
         calculation = Calculation(book)
         sheets = [sheet for sheet, tab in enumerate(book.worksheets) if not book.written_by_xlrel(tab)]
         return Source([_grid(calculation, sheet) for sheet in sheets], calculation)
-    if data.startswith((_ZIP + b"\x03\x04", _COMPOUND)):
-        raise InputError(f"The file is named {path.suffix} but is not text. If it is a workbook, save it as .xlsx.")
-    return Source([read_text(data, "Stages")])
+    if suffix not in _READERS:
+        return Source([read_text(data, "Stages")])
+    grids = _READERS[suffix](data)
+    return Source([grid for grid in grids if not (len(grid.rows) > 1 and any(map(bears_mark, grid.rows[1][:1])))])
 
 
 def _read(path: Path) -> bytes:
@@ -66,7 +76,8 @@ def _grid(calculation: Calculation, sheet: int) -> Grid:
 
     def rows() -> Sequence[Sequence[Cell]]:
         """Without the tables that REL formulas spill, which look like inputs and are not."""
+        cells = calculation.cells_of(sheet)
         nodes = (node for node in calculation.nodes.values() if node.spot.sheet == sheet and node.ours)
-        return without_areas(calculation.book.cells(tab).rows, [node.area for node in nodes if node.area.size > 1])
+        return without_areas(cells.rows, [node.area for node in nodes if node.area.size > 1])
 
     return Grid(tab.name, WhenNeeded(rows))

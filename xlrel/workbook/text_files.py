@@ -9,7 +9,7 @@ from collections import Counter
 
 from xlrel.model.errors import InputError, Place
 from xlrel.tables import names
-from xlrel.tables.grid import Cell, Grid, with_errors
+from xlrel.tables.grid import MOST_ROWS, Cell, Grid, with_errors
 from xlrel.workbook.cells import MOST_CELLS
 
 _DELIMITERS = ",;\t|"
@@ -25,10 +25,12 @@ def read_text(data: bytes, name: str) -> Grid:
     else:
         delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text, delimiter))
     rows: list[list[Cell]] = []
-    size = 0
+    size = filled = 0
     try:
         for row in csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True):
             rows.append([with_errors(cell or None) for cell in row])
+            if (filled := filled + any(row)) > MOST_ROWS + 1_000:
+                break  # the table will be refused
             if (size := size + len(row) + 1) > MOST_CELLS:
                 raise InputError(f"The file has more than {MOST_CELLS:,} cells. Keep only the Stages table in it.")
     except csv.Error:

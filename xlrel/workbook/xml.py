@@ -33,6 +33,10 @@ def damaged(detail: str) -> InputError:
     return InputError(f"The file is damaged: {detail}. Open it in Excel, let Excel repair it, and save it again.")
 
 
+def protected() -> InputError:
+    return InputError("The file is protected by a password. Save a copy without one.")
+
+
 def decoded(data: bytes, part: str) -> str:
     """A part's text. Entities are refused: no workbook needs one, and a few can expand to gigabytes."""
     try:

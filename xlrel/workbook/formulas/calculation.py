@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 from xlrel.functions._declaring import DECLARED
 from xlrel.model.errors import Place
 from xlrel.tables.grid import FAILURE, Cell, CellError
+from xlrel.workbook.adding import mentions, users_formulas
 from xlrel.workbook.book import Book
 from xlrel.workbook.cells import LAST_COLUMN, LAST_ROW, MOST_CELLS, Area, SheetCells, StoredFormula
 from xlrel.workbook.formulas.evaluator import POINTERS, Evaluator, Rows
@@ -22,6 +23,7 @@ from xlrel.workbook.formulas.scope import Region, Scope, Spot, is_ours
 
 _MOST_ROUNDS = 20
 _MOST_LINKS = 5_000_000
+_MAY_MENTION = re.compile(rb"REL[A-Z]+\(|[Rr]el[A-Za-z]+\(")
 _MENTION = re.compile(r"REL[A-Z]+(?=\()", re.I)
 
 
@@ -61,19 +63,31 @@ class Calculation:
         self.nodes: dict[Spot, Node] = {}
         self._again = rewritten is not None
         self._rewritten = {sheet for sheet, tab in enumerate(self._tabs) if tab.name in (rewritten or ())}
-        sheets = [n for n, tab in enumerate(self._tabs) if book.has_formulas(tab) and not book.written_by_xlrel(tab)]
-        stored = {Spot(n, *at): formula for n in sheets for at, formula in self._cells(n).formulas.items()}
-        self._scope = Scope(book)
-        texts = [*(formula.text for formula in stored.values()), *self._scope.names.values()]
+        self._scope, self._started = Scope(book), False
+        self._evaluator = Evaluator(book, self._scope, self._spill_of)
+        self._merged: dict[int, list[Area]] = {}
         if self._again:
-            wanted = any(name.casefold() in text.casefold() for name in rewritten or () for text in texts)
+            formulas = users_formulas(book)
+            wanted = any(mentions(formulas, name) for name in rewritten or ()) or "INDIRECT(" in formulas
         else:
-            wanted = any(map(mentions_ours, texts)) or any(self._is_placeholder(*entry) for entry in stored.items())
+            in_sheets = any(book.has_formulas(tab) and book.holds(tab, _MAY_MENTION) for tab in self._tabs)
+            wanted = in_sheets or any(map(mentions_ours, self._scope.names.values()))
         if wanted:
-            self._evaluator = Evaluator(book, self._scope, self._spill_of)
-            self._merged: dict[int, list[Area]] = {}
-            self._read(stored)
-            self._run()
+            self._start()
+
+    def _start(self) -> None:
+        book, self._started = self.book, True
+        sheets = [n for n, tab in enumerate(self._tabs) if book.has_formulas(tab) and not book.written_by_xlrel(tab)]
+        self._read({Spot(n, *at): formula for n in sheets for at, formula in self._cells(n).formulas.items()})
+        self._run()
+
+    def cells_of(self, sheet: int) -> SheetCells:
+        """A sheet to look for tables on. With no REL formula, nothing is computed until such a sheet needs it."""
+        cells = self.book.cells(self._tabs[sheet], whole=False)
+        if self._started or not any(self._is_placeholder(Spot(sheet, *at), own) for at, own in cells.formulas.items()):
+            return cells
+        self._start()
+        return self._cells(sheet)
 
     @property
     def has_ours(self) -> bool:

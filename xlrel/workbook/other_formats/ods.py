@@ -1,0 +1,80 @@
+"""OpenDocument spreadsheets."""
+
+import datetime
+import re
+from xml.etree.ElementTree import Element, ParseError, iterparse
+
+from xlrel.model.errors import InputError
+from xlrel.tables.grid import Cell, CellError, Grid, with_errors
+from xlrel.workbook import xml
+from xlrel.workbook.cells import LAST_COLUMN, LAST_ROW, MOST_CELLS, too_many_cells
+from xlrel.workbook.package import Package
+
+_OFFICE, _TABLE, _TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{own}:1.0}}" for own in ("office", "table", "text"))
+_DURATION = re.compile(r"PT([0-9]+)H([0-9]+)M([0-9.]+)S")
+_UNCALCULATED = CellError("#N/A", "the formula has never been calculated. Open the file, and save it again.")
+
+
+def read_ods(data: bytes) -> list[Grid]:
+    package = Package(data)
+    if "META-INF/manifest.xml" in package and "encryption-data" in package.text("META-INF/manifest.xml"):
+        raise xml.protected()
+    if "content.xml" not in package:
+        raise InputError("The file is named .ods but is not one. If it is an Excel workbook, name it .xlsx.")
+    grids: list[Grid] = []
+    rows: list[list[Cell]] = []
+    blank = size = 0
+    try:
+        for _, element in iterparse(package.checked("content.xml")):
+            if element.tag == f"{_TABLE}table-row":
+                row, repeats = _row(element), int(element.get(f"{_TABLE}number-rows-repeated", "1"))
+                element.clear()
+                blank += 0 if row else repeats  # formatting may repeat an empty row a million times
+                if row and ((size := size + repeats * len(row)) > MOST_CELLS or len(rows) + blank > LAST_ROW):
+                    raise too_many_cells(f"Sheet {len(grids) + 1}")
+                if row:
+                    rows += [[]] * blank + [row] * repeats
+                    blank = 0
+            elif element.tag == f"{_TABLE}table":
+                grids.append(Grid(element.get(f"{_TABLE}name", ""), rows))
+                rows, blank = [], 0
+    except InputError:
+        raise
+    except (ParseError, ValueError, KeyError, OverflowError):
+        raise xml.damaged("its cells cannot be read") from None
+    return grids
+
+
+def _row(element: Element) -> list[Cell]:
+    cells: list[Cell] = []
+    column = 0
+    for cell in element:
+        start, column = column, min(column + int(cell.get(f"{_TABLE}number-columns-repeated", "1")), LAST_COLUMN)
+        if (value := _value(cell)) is not None:
+            cells += [None] * (start - len(cells)) + [value] * (column - start)
+    return cells
+
+
+def _value(cell: Element) -> Cell:
+    kind = cell.get(f"{_OFFICE}value-type")
+    text = "\n".join(_text(paragraph) for paragraph in cell if paragraph.tag == f"{_TEXT}p")
+    if any(name.endswith("}value-type") and own == "error" for name, own in cell.items()):
+        return CellError(text or "#VALUE!")
+    if isinstance(error := with_errors(text), CellError):
+        return error
+    if kind in ("float", "percentage", "currency"):
+        return float(cell.attrib[f"{_OFFICE}value"])
+    if kind == "boolean":
+        return cell.get(f"{_OFFICE}boolean-value") == "true"
+    if kind == "date":
+        return datetime.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
+    if kind == "time" and (found := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
+        return datetime.timedelta(hours=int(found[1]), minutes=int(found[2]), seconds=float(found[3]))
+    return _UNCALCULATED if kind is None and not len(cell) and f"{_TABLE}formula" in cell.attrib else text or None
+
+
+def _text(paragraph: Element) -> str:
+    for inner in paragraph.iter():
+        if inner.tag in (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break"):
+            inner.text = " "
+    return "".join(paragraph.itertext())

@@ -1,0 +1,37 @@
+"""Excel 97-2003 workbooks."""
+
+import datetime
+import io
+from typing import Any
+
+from xlrel.model.errors import InputError
+from xlrel.tables.grid import Cell, CellError, Grid
+from xlrel.workbook import xml
+from xlrel.workbook.cells import MOST_CELLS, dated, too_many_cells
+
+
+def read_xls(data: bytes) -> list[Grid]:
+    import xlrd
+
+    def value(cell: Any) -> Cell:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return CellError(xlrd.error_text_from_code.get(cell.value, "#VALUE!"))
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return dated(cell.value, "date", epoch)
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else None if cell.value == "" else cell.value
+
+    try:
+        book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True, on_demand=True)
+        epoch = datetime.datetime(1904, 1, 1) if book.datemode else datetime.datetime(1899, 12, 30)
+        grids, size = [], 0
+        for sheet in map(book.sheet_by_index, range(book.nsheets)):
+            if (size := size + sum(map(sheet.row_len, range(sheet.nrows)))) > MOST_CELLS:
+                raise too_many_cells(sheet.name)
+            grids.append(Grid(sheet.name, [list(map(value, row)) for row in sheet.get_rows()]))
+        return grids
+    except InputError:
+        raise
+    except Exception as error:  # xlrd meets damage with many kinds of exception
+        if "encrypted" in str(error):
+            raise xml.protected() from None
+        raise xml.damaged("it is cut short, or is not an Excel workbook") from None
