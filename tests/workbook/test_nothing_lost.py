@@ -104,7 +104,7 @@ def test_names_stay_text_in_every_sheet_spill_summary_and_on_the_terminal(cli, t
 
 
 def run_with(preparation, path):
-    code = f"import os, sys, signal, resource; from xlrel.cli import main; import xlrel.cli.processing; {preparation}; main()"
+    code = f"import os, signal, resource, xlrel.cli.processing; {preparation}; xlrel.cli.main()"
     return subprocess.run(
         [sys.executable, "-B", "-c", code, "process", path], capture_output=True, text=True, check=False
     )

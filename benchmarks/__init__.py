@@ -1,0 +1,1 @@
+"""xlrel beside its peers, on the same problems in one run: python -m benchmarks"""
