@@ -1,4 +1,4 @@
-"""The same problems for other solvers. Each gives the unreliability of its best design, and builds its own model."""
+"""The same problems for other solvers. Each gives the unreliability of its design, and whether it is proved."""
 
 import itertools
 import math
@@ -14,7 +14,7 @@ def _stages(case: Case) -> list[list[dict[str, Any]]]:
 
 
 def milp(case: Case, seconds: float = 60) -> tuple[float, bool]:
-    """scipy.optimize.milp with one binary for each undominated option, gap 0 and a scaled objective. Also if it proved."""
+    """scipy.optimize.milp with one binary for each undominated option, gap 0 and a scaled objective."""
     from scipy import optimize, sparse
 
     losses, uses, owners = [], [], []

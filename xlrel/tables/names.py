@@ -87,12 +87,18 @@ class Name(NamedTuple):
 
 @functools.lru_cache(maxsize=4096)
 def name_of(written: str) -> Name:
+    written = written.translate(values.LOOKALIKES)
     unit = " ".join(_BRACKETS.findall(written)).strip()
     text = " ".join(_BRACKETS.sub(" ", written).split())
     if text.endswith("%"):
         text, unit = text[:-1].strip(), "%"
     letters = unicodedata.normalize("NFKC", text).casefold()
     return Name(text, "".join(char for char in letters if char.isalnum() or char in "/^$€£"), unit)
+
+
+def stage_key(name: str) -> str:
+    """What decides whether two rows name one stage. Brackets count: Pump (A) is not Pump (B)."""
+    return (name if name.isascii() else unicodedata.normalize("NFKC", name)).casefold().rstrip(".")
 
 
 def key(written: str) -> str:

@@ -40,7 +40,7 @@ def read_stages(block: Block, columns: Columns, resources: Sequence[int], settin
         try:
             row.name = row.named(Column.STAGE, text) or _unnamed(row, previous, position)
             previous = row.name
-            groups.setdefault(row.name.casefold(), []).append((row, row.part(position, fields, settings)))
+            groups.setdefault(names.stage_key(row.name), []).append((row, row.part(position, fields, settings)))
             position += 1
         except InputError as error:
             faults.add(error, *row.other_faults(fields))

@@ -113,7 +113,7 @@ class _Parser:
     def __init__(self, written: str, stages: Sequence[str], place: Place) -> None:
         self.waiting = list(_TOKEN.finditer(written))[::-1]
         self._stages, self._place = stages, place
-        self._numbers = {name.casefold(): number for number, name in enumerate(stages)}
+        self._numbers = {names.stage_key(name): number for number, name in enumerate(stages)}
 
     def error(self, message: str) -> InputError:
         return InputError(message, self._place)
@@ -134,7 +134,7 @@ class _Parser:
         word = self._word()
         kind = "kofn" if names.key(word) == "koutofn" else names.key(word)
         if not self._take("("):
-            if not depth and kind in _KINDS and kind != "kofn" and word.casefold() not in self._numbers:
+            if not depth and kind in _KINDS and kind != "kofn" and names.stage_key(word) not in self._numbers:
                 return self._gate(kind, list(range(len(self._stages))), "")
             return self._stage(word)
         if kind not in _KINDS:
@@ -164,8 +164,8 @@ class _Parser:
         return Gate(cast(Literal["kofn", "standby", "bridge"], kind), tuple(children), int(required or 0))
 
     def _stage(self, word: str) -> int:
-        if word.casefold() in self._numbers:
-            return self._numbers[word.casefold()]
+        if names.stage_key(word) in self._numbers:
+            return self._numbers[names.stage_key(word)]
         alike = [number for number, name in enumerate(self._stages) if names.key(name) == names.key(word) != ""]
         if len(alike) != 1:
             raise self.error(f"no stage is named {values.quoted(word)}. {names.advice(word, self._stages)}")

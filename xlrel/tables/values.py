@@ -20,7 +20,7 @@ HOURS = {
     **dict.fromkeys(("y", "yr", "yrs", "year", "years", "a", "annum"), 8760.0),
 }
 _LARGEST = 1e100
-_LOOKALIKES = {ord("−"): "-", ord("’"): "'"} | {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
+LOOKALIKES = {ord("−"): "-", ord("’"): "'"} | {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
 _MULTIPLES = {"": 1.0, "k": 1e3, "thousand": 1e3, "million": 1e6, "mio": 1e6, "billion": 1e9}
 _CURRENCY = r"(?:US\$|[$€£¥₹]|USD|EUR|GBP|CHF|INR)"
 _DRESSED = re.compile(
@@ -49,7 +49,7 @@ def _plain(text: str) -> str:
     if text.isascii():
         return " ".join(text.split())
     visible = "".join(char for char in text if unicodedata.category(char) != "Cf")
-    return " ".join(visible.translate(_LOOKALIKES).split())
+    return " ".join(visible.translate(LOOKALIKES).split())
 
 
 def _readings(text: str) -> dict[str, float]:
