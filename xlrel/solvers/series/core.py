@@ -1,24 +1,29 @@
-"""The core search: a dynamic programme over the few options that the relaxation cannot rule out.
+"""The core search: list the few designs that the relaxation cannot rule out.
 
-A sweep lists every design whose objective is within a reach of the bound, as changes to the relaxation's base choice.
-Stages enter in order of their cheapest change, so most never enter. The reach widens until the best design lies
-inside it, which proves that design optimal.
+A design is a set of changes to the relaxation's base choice, and its objective is the bound, plus the changes' reduced
+values, plus the price of the room that it leaves. A sweep finds every design within a reach of the bound. It splits the
+stages in two, lists each half's affordable sets of changes, and pairs those that nearly fill the caps. The reach widens
+until the best design lies inside it, which proves that design optimal.
 """
 
+import bisect
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from xlrel.model.chance import Floats, Indices
 from xlrel.solvers.series.knapsack import COST, LOSS, TIE, Knapsack
 from xlrel.solvers.series.relaxation import Relaxation
 
-MOST_STATES = 1_500_000
-MOST_WORK = 30_000_000
-"""States handled in all. Past either figure HiGHS is the better tool."""
+MOST_STATES = 2_000_000
+MOST_WORK = 100_000_000
+"""States and pairs handled in all. Past either figure HiGHS is the better tool."""
 _MOST_TIES = 64
+_LEVELS = 16
+_PAIRS_AT_ONCE = 200_000
+_SPENT, _NODE = -2, -1
 
 
 @dataclass(frozen=True)
@@ -38,19 +43,63 @@ class _Abandoned(Exception):
 def core_search(table: Knapsack, relaxation: Relaxation, ceiling: float, deadline: float) -> Finding:
     """Find the best designs whose objective is at most `ceiling`, or prove that there is none."""
     search = _Search(table, relaxation, ceiling, deadline)
-    covered = 0.0
-    reach = search.first_reach()
+    covered, reach = 0.0, search.first_reach()
     try:
         while True:
             work = search.work
             search.sweep(reach)
             if search.excess() <= reach:
                 return Finding(search.designs(), search.ceiling, proved=True)
-            covered = reach
             # States grow steeply with the reach, so widen gently once sweeps are dear.
-            reach = min(reach * (3.0 if search.work - work < 5_000 else 1.4), search.excess())
+            work = search.work - work
+            covered, reach = reach, min(reach * (2.0 if work < 3_000 else 1.45 if work < 10**5 else 1.2), search.excess())
     except _Abandoned:
         return Finding(search.designs(), relaxation.bound - relaxation.noise + covered, proved=False)
+
+
+class _Half:
+    """Sets of changes, a column for each: how the totals move, then what is spent in reduced value, then its node."""
+
+    def __init__(self, width: int) -> None:
+        self._states = np.zeros((width + 2, 256))
+        self.size = self._nodes = 1
+        self._firsts: list[int] = []  # for each run of nodes: its first, its option, and each node's parent
+        self._runs: list[tuple[int, Floats]] = []
+        self._merge_at = 64
+
+    @property
+    def states(self) -> Floats:
+        return self._states[:, : self.size]
+
+    def extend(self, among: int, option: int, step: Floats, allowed: float) -> None:
+        """Add a change to each of the first so many states that can afford it."""
+        added = self._states.take((self._states[_SPENT, :among] <= allowed - step[_SPENT, 0]).nonzero()[0], axis=1)
+        count = added.shape[1]
+        if self.size + count > self._states.shape[1]:
+            self._states = np.hstack([self.states, np.empty((len(step), self.size + count))])
+        fresh = np.add(added, step, out=self._states[:, self.size : self.size + count])
+        fresh[_NODE] = np.arange(self._nodes, self._nodes + count)
+        self._firsts.append(self._nodes)
+        self._runs.append((option, added[_NODE].copy()))
+        self.size, self._nodes = self.size + count, self._nodes + count
+
+    def merge(self, matched: list[int]) -> int:
+        """Now and then drop dominated states, less often where that finds few. Returns the work done."""
+        if (size := self.size) < self._merge_at:
+            return 0
+        kept = _undominated(self.states, matched)
+        self._states[:, : len(kept)], self.size = self._states[:, kept], len(kept)
+        self._merge_at = max(64, self.size * (2 if self.size < 0.9 * size else 16))
+        return 8 * size
+
+    def options(self, node: int) -> list[int]:
+        options = []
+        while node:
+            run = bisect.bisect_right(self._firsts, node) - 1
+            option, parents = self._runs[run]
+            options.append(option)
+            node = int(parents[node - self._firsts[run]])
+        return options
 
 
 class _Search:
@@ -58,14 +107,12 @@ class _Search:
         self.table, self.relaxation, self.ceiling, self.deadline = table, relaxation, ceiling, deadline
         self.work = 0
         self.found: list[tuple[Floats, list[int]]] = []  # totals, and the options that differ from the base
-        # A change is an option other than its stage's base. Order them by stage, and stages by their cheapest change.
+        self.base = table.totals(relaxation.base)
         wanted = relaxation.reduced <= self.excess() + relaxation.noise
         wanted[relaxation.base] = False
-        changes = np.flatnonzero(wanted)
-        cheapest = np.full(len(table.starts), np.inf)
-        np.minimum.at(cheapest, table.stage[changes], relaxation.reduced[changes])
-        self.changes = changes[np.argsort(cheapest[table.stage[changes]], kind="stable")]
-        self.entry_prices = np.sort(cheapest[np.isfinite(cheapest)])
+        changes = wanted.nonzero()[0]
+        self.changes = changes[relaxation.reduced[changes].argsort(kind="stable")]
+        self.prices = relaxation.reduced[self.changes]
         self.matched = [column for column in table.binding.tolist() if column > COST]
 
     def highest_tie(self) -> float:
@@ -76,10 +123,8 @@ class _Search:
         return self.highest_tie() - self.relaxation.bound
 
     def first_reach(self) -> float:
-        if len(self.changes) <= 16:
-            return self.excess()
-        few = self.entry_prices[min(len(self.table.binding) + 3, len(self.entry_prices) - 1)]
-        return min(max(float(few), self.excess() / 1000), self.excess())
+        few = 8 + 8 * min(len(self.table.binding), 4)
+        return self.excess() if len(self.prices) <= few + 8 else min(max(self.prices[few], self.excess() / 1000), self.excess())
 
     def designs(self) -> list[Indices]:
         designs = []
@@ -89,126 +134,98 @@ class _Search:
             designs.append(design)
         return designs
 
-    def sweep(self, reach: float) -> None:
-        table, relaxation = self.table, self.relaxation
-        options = self.changes[relaxation.reduced[self.changes] <= reach + relaxation.noise]
-        prices = relaxation.reduced[options]
-        moves = table.values[options] - table.values[relaxation.base[table.stage[options]]]
-        edges = [*np.flatnonzero(np.diff(table.stage[options], prepend=-1)).tolist(), len(options)]
-        repair = _Repair(table, relaxation, moves, prices)
-        trail = _Trail()
-
-        totals, spent, nodes = table.totals(relaxation.base)[None], np.zeros(1), np.zeros(1, np.intp)
-        self._record(totals, nodes, trail)
-        merged_size = 16
-        for step in range(len(edges) - 1):
-            first, last = edges[step], edges[step + 1]
-            allowed = min(reach, self.excess()) + relaxation.noise
-            # Each state is already recorded as it stands, so it lives on only if it can afford another change.
-            alive = spent + np.maximum(repair.price(totals, first), self.entry_prices[step]) <= allowed
-            totals, spent, nodes = totals[alive], spent[alive], nodes[alive]
-            if not len(spent):
-                return
-            if len(spent) > 1.5 * merged_size:
-                kept = _undominated(totals, self.matched)
-                totals, spent, nodes = totals[kept], spent[kept], nodes[kept]
-                merged_size = max(len(kept), 16)
-            self._account(len(spent), last - first)
-            parent, change = np.nonzero(spent[:, None] + prices[first:last] <= allowed)
-            if len(parent) > MOST_STATES:
-                raise _Abandoned
-            change += first
-            new_totals = totals[parent] + moves[change]
-            new_nodes = trail.extend(nodes[parent], options[change])
-            self._record(new_totals, new_nodes, trail)
-            totals = np.concatenate([totals, new_totals])
-            spent = np.concatenate([spent, spent[parent] + prices[change]])
-            nodes = np.concatenate([nodes, new_nodes])
-
-    def _account(self, states: int, changes: int) -> None:
-        self.work += states * changes
+    def _account(self, work: int, states: int = 0) -> None:
+        self.work += work
         if states > MOST_STATES or self.work > MOST_WORK or time.monotonic() > self.deadline:
             raise _Abandoned
 
-    def _record(self, totals: Floats, nodes: Indices, trail: "_Trail") -> None:
-        """Keep the states that fit and match or beat the best so far."""
-        objective = self.table.objective
-        good = np.flatnonzero(totals[:, objective] <= self.highest_tie())
-        good = good[(totals[good] <= self.table.caps).all(axis=1)]
-        if not len(good):
+    def sweep(self, reach: float) -> None:
+        table, allowed = self.table, reach + self.relaxation.noise
+        options = self.changes[: self.prices.searchsorted(allowed, "right")]
+        steps = np.zeros((len(options), len(table.caps) + 2, 1))
+        steps[:, :_SPENT, 0] = table.values[options] - table.values[self.relaxation.base[table.stage[options]]]
+        steps[:, _SPENT, 0] = self.prices[: len(options)]
+        stages: dict[int, list[int]] = {}
+        for at, stage in enumerate(table.stage[options].tolist()):
+            stages.setdefault(stage, []).append(at)
+        first, second = _Half(len(table.caps)), _Half(len(table.caps))
+        for own in reversed(stages.values()):  # the dearest first, while there are few states to look through
+            half = first if first.size <= second.size else second
+            among = half.size
+            for at in own:
+                half.extend(among, int(options[at]), steps[at], allowed)
+            if half.size > 63:
+                self._account(half.size - among + half.merge(self.matched), half.size)
+        for ours, theirs in self._pairs(first.states, second.states, allowed):
+            self._account(len(ours))
+            self._record(first, second, ours, theirs)
+
+    def _pairs(self, first: Floats, second: Floats, allowed: float) -> Iterator[tuple[Indices, Indices]]:
+        """Those that can afford each other, and that leave no more room in the dearest column than they can pay for."""
+        prices = self.relaxation.prices
+        if first.shape[1] * second.shape[1] < 3_000 or allowed <= 0:
+            ours, theirs = (first[_SPENT, :, None] + second[_SPENT] <= allowed).nonzero()
+            yield ours, theirs
             return
-        self.ceiling = min(self.ceiling, float(totals[good, objective].min()))
-        good = good[totals[good, objective] <= self.highest_tie()]
-        second = COST if objective == LOSS else LOSS
-        good = good[np.argsort(totals[good, second], kind="stable")[:_MOST_TIES]]
-        fresh = [(totals[index].copy(), trail.options(int(nodes[index]))) for index in good]
+        column = int((prices * np.ptp(second[:_SPENT], axis=1)).argmax())
+        # The second half is filed by level of spending, and within a level by its rank in that column.
+        order = second[column].argsort()
+        along, size = second[column, order], len(order)
+        level = np.minimum(second[_SPENT, order] * (_LEVELS / allowed), _LEVELS - 1).astype(np.uint8)
+        filed = level.argsort(kind="stable")
+        keys, order = level[filed].astype(np.intp) * size + filed, order[filed]
+        room, left = self.table.caps[column] - self.base[column] - first[column], allowed - first[_SPENT]
+        ranked = room.argsort()  # searches are far faster in order
+        room, left = room[ranked], left[ranked]
+        highest = along.searchsorted(room, "right")
+        levels, ours = (left >= np.arange(_LEVELS)[:, None] * (allowed / _LEVELS * (1 - 1e-12))).nonzero()
+        spare = left[ours] - levels * (allowed / _LEVELS * (1 - 1e-12))
+        with np.errstate(over="ignore"):
+            lowest = along.searchsorted(room[ours] - spare / prices[column] - 1) if prices[column] else 0
+        starts = keys.searchsorted(levels * size + lowest)
+        counts = np.maximum(keys.searchsorted(levels * size + highest[ours]) - starts, 0)
+        ends, ours = counts.cumsum(), ranked[ours]
+        if self.work + ends[-1] > 2 * MOST_WORK:
+            raise _Abandoned
+        self._account(4 * len(ours))
+        cuts = [0, *ends.searchsorted(np.arange(_PAIRS_AT_ONCE, ends[-1], _PAIRS_AT_ONCE)).tolist(), len(ends)]
+        for own in map(slice, cuts, cuts[1:]):
+            places = (starts[own] - counts[own].cumsum() + counts[own]).repeat(counts[own])
+            yield ours[own].repeat(counts[own]), order[places + np.arange(len(places))]
+
+    def _record(self, first: _Half, second: _Half, ours: Indices, theirs: Indices) -> None:
+        """Keep the pairs that fit, and match or beat the best so far."""
+        table, objective = self.table, self.table.objective
+        room = table.caps - self.base
+        room[objective] = min(table.caps[objective], self.highest_tie()) - self.base[objective]
+        for column in (objective, *table.binding.tolist()):
+            fits = (first.states[column].take(ours) + second.states[column].take(theirs) <= room[column]).nonzero()[0]
+            if not len(fits):
+                return
+            ours, theirs = ours[fits], theirs[fits]
+        totals = self.base[:, None] + first.states[:_SPENT, ours] + second.states[:_SPENT, theirs]
+        self.ceiling = min(self.ceiling, float(totals[objective].min()))
+        other = COST if objective == LOSS else LOSS
+        good = (totals[objective] <= self.highest_tie()).nonzero()[0]
+        fresh = [
+            (totals[:, at], first.options(int(first.states[_NODE, ours[at]])) + second.options(int(second.states[_NODE, theirs[at]])))
+            for at in good[totals[other, good].argsort(kind="stable")[:_MOST_TIES]]
+        ]
         ties = {row.tobytes(): (row, options) for row, options in fresh + self.found}.values()
         still_tied = [tie for tie in ties if tie[0][objective] <= self.highest_tie()]
-        self.found = sorted(still_tied, key=lambda tie: tie[0][second])[:_MOST_TIES]
+        self.found = sorted(still_tied, key=lambda tie: tie[0][other])[:_MOST_TIES]
 
 
-class _Trail:
-    """How each state was reached: a tree of changes whose root, node 0, is the base choice."""
-
-    def __init__(self) -> None:
-        self.links: NDArray[np.int32] = np.zeros((1024, 2), np.int32)
-        self.size = 1
-
-    def extend(self, parents: Indices, options: Indices) -> Indices:
-        start, self.size = self.size, self.size + len(parents)
-        if self.size > len(self.links):
-            self.links = np.concatenate([self.links[:start], np.empty((self.size, 2), np.int32)])
-        self.links[start : self.size, 0], self.links[start : self.size, 1] = parents, options
-        return np.arange(start, self.size)
-
-    def options(self, node: int) -> list[int]:
-        options = []
-        while node:
-            node, option = self.links[node].tolist()
-            options.append(option)
-        return options
-
-
-class _Repair:
-    """The least that a state must still pay, to undo an overrun or to take up the room that it leaves.
-
-    Along each direction (a capped column, or all of them at their prices) the changes still to come move the total at
-    no better than their best rate; room that stays unused costs its price.
-    """
-
-    def __init__(self, table: Knapsack, relaxation: Relaxation, moves: Floats, prices: Floats) -> None:
-        self.directions = np.eye(len(table.caps))[:, table.binding]
-        unused = relaxation.prices[table.binding]
-        if len(table.binding) > 1:
-            self.directions = np.column_stack([self.directions, relaxation.prices])
-            unused = np.append(unused, 1.0)
-        self.caps = table.caps[table.binding] @ self.directions[table.binding]
-        self.margin = np.zeros(len(unused))
-        self.margin[len(table.binding) :] = relaxation.noise
-        along = moves @ self.directions
-        rate = prices[:, None] / np.maximum(np.abs(along), 1e-100)
-        self.down, self.up = (
-            np.minimum.accumulate(np.where(wanted, rate, otherwise)[::-1])[::-1]
-            for wanted, otherwise in ((along < 0, 1e100), (along > 0, 1e100))
-        )
-        self.up = np.minimum(self.up, unused)
-
-    def price(self, totals: Floats, first: int) -> Floats:
-        room = self.caps - totals @ self.directions
-        owed = np.maximum((room - self.margin) * self.up[first], (-room - self.margin) * self.down[first])
-        least: Floats = owed.max(axis=1, initial=0.0)
-        return least
-
-
-def _undominated(totals: Floats, matched: list[int]) -> Indices:
+def _undominated(states: Floats, matched: list[int]) -> Indices:
     """Drop each state that another equals in the matched columns and matches or beats in both cost and loss."""
-    key = np.zeros(len(totals), np.int64)
+    key = np.zeros(states.shape[1], np.int64)
     for column in matched:  # a hash is enough to bring equal states together; they are compared in full below
-        key = key * 0x2545F4914F6CDD1D + totals[:, column].astype(np.int64)
-    order = np.lexsort((totals[:, LOSS], totals[:, COST], key))
-    ordered = totals[order]
-    group = np.zeros(len(order))
-    np.cumsum((ordered[1:, matched] != ordered[:-1, matched]).any(axis=1), out=group[1:])
-    # Complex numbers order by their real part first, which restarts the running minimum at each group.
-    running = np.minimum.accumulate(-group + 1j * ordered[:, LOSS])
+        key = key * 0x2545F4914F6CDD1D + states[column].astype(np.int64)
+    order = np.lexsort((states[LOSS], states[COST], *[key] * bool(matched)))
+    loss = states[LOSS, order]
+    if matched:
+        ordered, group = states[matched][:, order], np.zeros(len(order))
+        np.cumsum((ordered[:, 1:] != ordered[:, :-1]).any(axis=0), out=group[1:])
+        loss = 1j * loss - group  # complex numbers order by their real part first, which restarts the minimum
+    running = np.minimum.accumulate(loss)
     return order[np.append(True, running[1:] != running[:-1])]
