@@ -12,7 +12,7 @@ from xlrel.model.problem import Problem
 from xlrel.tables import ranges, values
 from xlrel.tables.grid import Cell, Entry, Tables, is_blank
 from xlrel.tables.names import key
-from xlrel.tables.objects import as_cell, is_frame, is_list, rows_of
+from xlrel.tables.objects import as_cells, is_frame, is_list, rows_of
 from xlrel.tables.problem import read_problem
 from xlrel.tables.settings import one_of, read_entry
 
@@ -50,7 +50,7 @@ class Given:
             rows = rows_of(value, name)
         else:
             rows = [list(value)]
-        cells = [tuple(map(as_cell, row)) for row in rows]
+        cells = [tuple(as_cells(row)) for row in rows]
         while cells and all(map(is_blank, cells[-1])):
             cells.pop()
         return cls(name, tuple(cells))

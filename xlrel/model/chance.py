@@ -1,6 +1,8 @@
 """Probabilities that keep their digits at both ends."""
 
+import itertools
 import math
+from collections.abc import Iterable, Sequence
 from decimal import Context, Decimal
 from typing import NamedTuple, Self
 
@@ -20,6 +22,10 @@ _DECIMAL = Context(prec=40)
 
 def complement(probability: float) -> float:
     """One minus a typed probability, subtracted in decimal so that 0.999999999 leaves exactly 1e-9."""
+    if round(scaled := probability * 1e15) / 1e15 == probability:  # it has at most 15 decimals, so this is exact
+        return (1e15 - round(scaled)) / 1e15
+    if probability < 0.99:  # it was computed, not typed, and loses nothing that it had
+        return 1 - probability
     return float(_DECIMAL.subtract(1, Decimal(repr(probability))))
 
 
@@ -57,3 +63,8 @@ def losses(reliability: Floats, unreliability: Floats) -> Floats:
 
 def of_losses(loss: Floats) -> Figures:
     return np.exp(-loss), -np.expm1(-loss)
+
+
+def as_matrix(rows: Sequence[Iterable[float]], width: int) -> Floats:
+    """As numpy.array, but several times faster on many short tuples."""
+    return np.fromiter(itertools.chain.from_iterable(rows), float, len(rows) * width).reshape(len(rows), width)

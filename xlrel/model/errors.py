@@ -50,6 +50,13 @@ class InputError(ValueError):
         """One for each fault."""
 
 
+class TooManyOptions(InputError):
+    """There are too many ways to build a stage. A solver that has a design by then returns it, unproved."""
+
+    def __init__(self, cause: str, place: Place | None = None) -> None:
+        super().__init__(f"{cause}. Set Max units.", place)
+
+
 class Faults:
     """Gathers input errors, so that they can all be mended in one go."""
 

@@ -10,7 +10,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlrel.model.chance import Chance, Floats, Indices
+from xlrel.model.chance import Chance, Floats, Indices, as_matrix
 from xlrel.model.errors import InputError, Place
 from xlrel.model.structure import Block
 from xlrel.model.usage import Usage
@@ -21,7 +21,8 @@ Design = tuple[int, ...]
 """The units bought, one count for each Stages row."""
 
 
-@dataclass(frozen=True)
+# Parts and stages are never changed. They are not frozen only because that would treble the time to make one.
+@dataclass(slots=True)
 class Part:
     """One Stages row: a kind of unit that a stage can be built from."""
 
@@ -61,7 +62,7 @@ class Repair:
     """Whether a solver is to choose the crews."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Stage:
     """A function that works while `required` of its units do."""
 
@@ -89,6 +90,10 @@ class Stage:
     def plain(self) -> bool:
         """Whether its units all run, fail independently and are not repaired."""
         return self.dormancy is None and not self.common_cause and self.repair is None
+
+    def can_use(self, part: Part) -> bool:
+        """Whether units of a part add anything. In standby, even one that never lasts the mission does."""
+        return part.unit.reliability > 0 or (self.dormancy is not None and part.hazard < math.inf)
 
     def crews(self, design: Design) -> int:
         if self.repair and self.repair.crews is not None:
@@ -140,8 +145,8 @@ class Problem:
     @cached_property
     def rows(self) -> tuple[tuple[Stage, Part], ...]:
         """Every part with its stage, in the order of the Stages table."""
-        pairs = ((stage, part) for stage in self.stages for part in stage.parts)
-        return tuple(sorted(pairs, key=lambda pair: pair[1].row))
+        pairs = {part.row: (stage, part) for stage in self.stages for part in stage.parts}
+        return tuple(map(pairs.__getitem__, range(len(pairs))))
 
     @cached_property
     def minimised(self) -> int | None:
@@ -208,7 +213,7 @@ class Problem:
 
     @cached_property
     def unit_uses(self) -> Floats:
-        return np.array([part.use for _, part in self.rows], float).reshape(len(self.rows), len(self.limits))
+        return as_matrix([part.use for _, part in self.rows], len(self.limits))
 
     @cached_property
     def _columns(self) -> dict[str, Floats]:

@@ -8,7 +8,7 @@ import numpy as np
 from xlrel.model.chance import Chance
 from xlrel.model.errors import InputError
 from xlrel.model.problem import Design, Part, Problem
-from xlrel.reliability.system import over_time
+from xlrel.reliability.system import outer_gates, over_time
 
 _GONE = 1e-16
 
@@ -31,10 +31,16 @@ def mean_life(problem: Problem, design: Design) -> float:
     lives = [-math.log(part.hazard) / part.shape for part in parts]  # ln of each characteristic life, in missions
     steepest, flattest = max(part.shape for part in parts), min(part.shape for part in parts)
     start = min(lives) - math.log(len(parts) + sum(design)) / flattest
-    end, last = start, max(lives) + 17 + math.log(700) / flattest
-    while over_time(problem, design, np.exp([end]))[0][0] > _GONE * math.exp(min(start - end, 0) * (flattest < 0.5)):
-        if (end := end + max(0.7 / steepest, (end - start) / 20)) > min(last, 690):
-            return math.inf
+    last = min(max(lives) + 17 + math.log(700) / flattest, 690)
+    ends = np.linspace(start, last, min(math.ceil((last - start) * max(steepest, 1) / 0.7), 2_000) + 1)
+    # A standby gate is computed up to the latest time asked for, and cannot be trusted far past its life.
+    for batch in np.array_split(ends, max(len(ends) // 2, 1) if outer_gates(problem) else 1):
+        gone = over_time(problem, design, np.exp(batch))[0] <= _GONE * np.exp((start - batch) * (flattest < 0.5))
+        if gone.any():
+            end = float(batch[gone.argmax()])
+            break
+    else:
+        return math.inf
     step = 0.1 / (max(steepest, 1) * math.sqrt(min(max(design) + 1, 1e4)))
     logs = np.arange(end, start - 36, -max(step, (end - start + 36) / 20_000))
     return float(over_time(problem, design, np.exp(logs))[0] @ np.exp(logs)) * float(logs[0] - logs[1]) * mission

@@ -6,22 +6,23 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from xlrel.model.chance import Figures, Indices
-from xlrel.model.errors import InputError
+from xlrel.model.errors import TooManyOptions
 from xlrel.model.problem import Stage
 from xlrel.model.structure import Block, Gate, stages_in
 from xlrel.reliability.compiling import compiled
 from xlrel.reliability.lives import Lives, Timeline, fineness_for
 
 _MOST_CURVES = 40_000
-_MOST_CONVOLUTIONS = 3_000
+_MOST_CONVOLUTIONS = 2_000
 
 
 def timeline_of(stages: Sequence[Stage], gate: Gate, horizon: float = 1.0) -> Timeline:
     parts = [part for stage in stages_in(gate) for part in (*stages[stage].parts, stages[stage].old)]
-    hazards = (
-        math.exp(min(math.log(min(p.hazard, 1e30)) + p.shape * math.log(horizon), 70)) for p in parts if p.hazard
-    )
-    return Timeline.of(fineness_for(max(part.shape for part in parts) + 1, max(hazards, default=0.0)))
+    logs = [
+        (own.shape, math.log(own.hazard) + own.shape * math.log(horizon)) for own in parts if 0 < own.hazard < math.inf
+    ]
+    # Redundancy within a branch makes its life steeper than its units'.
+    return Timeline.of(max((fineness_for(shape + 1, math.exp(min(log, 690))) for shape, log in logs), default=1))
 
 
 class Branches:
@@ -82,5 +83,5 @@ def variables_in(block: Block) -> list[int | Gate]:
     return list(dict.fromkeys(variable for child in block.children for variable in variables_in(child)))
 
 
-def too_many_designs() -> InputError:
-    return InputError("The stages inside standby(…) can be built in too many ways to compare. Set Max units for them.")
+def too_many_designs() -> TooManyOptions:
+    return TooManyOptions("The stages inside standby(…) can be built in too many ways to compare")

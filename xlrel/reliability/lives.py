@@ -23,7 +23,8 @@ _MOST_AT_ONCE = 2_000_000
 
 def fineness_for(shape: float, hazard: float) -> int:
     """Steep lives, and many of them within the horizon, need finer steps."""
-    return min(math.ceil(max(shape, 1.0) / 3 + math.log(min(max(hazard, 1.0), 1e30)) / 4), 8)
+    steepness, lives = max(shape, 1.0), math.log(min(max(hazard, 1.0), 1e300)) / max(shape, 1.0)
+    return min(math.ceil(steepness / 3 * math.hypot(1, lives / math.pi) + lives / 6), 8)
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Timeline:
     @functools.cache
     def of(fineness: int) -> "Timeline":
         step = 1 / (16 * fineness)
-        nodes = np.arange(-5.0, 5.0, step)
+        nodes = np.arange(-5.0, 3.3, step)
         log_before, log_after = (-np.logaddexp(0, sign * np.pi * np.sinh(nodes)) for sign in (-1, 1))
         weights = step * np.pi * np.cosh(nodes) * np.exp(log_after)  # of the logarithm of the time before
         return Timeline(-4 * np.sinh(np.linspace(3, 0, 160 * fineness)), log_before, log_after, weights)
@@ -87,7 +88,9 @@ class Lives:
         return hazard, np.maximum(slope, 0.0)
 
     def at(self, times: ArrayLike) -> Figures:
-        return of_losses(self._hazards(np.log(np.maximum(times, 1e-300)))[0])
+        log_times, first = np.log(np.maximum(times, 1e-300)), self.timeline.log_times[0]
+        earlier = np.multiply.outer(self._spline(first, nu=1), np.minimum(log_times - first, 0.0))
+        return of_losses(np.exp(np.minimum(self._spline(np.maximum(log_times, first)) + earlier, _AT_ONCE)))
 
     @property
     def figures(self) -> Figures:

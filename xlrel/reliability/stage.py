@@ -6,11 +6,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlrel.model.chance import Chance, Figures, Floats, complement
+from xlrel.model.chance import Chance, Figures, Floats, as_matrix, complement, losses
 from xlrel.model.problem import Design, Part, Stage
 from xlrel.reliability.active import Group, at_least, k_out_of_n
 from xlrel.reliability.repaired import repaired
 from xlrel.reliability.standby import standby
+
+_HOPELESS = 1 - 1e-9
+"""A floor is held below this, so that the reliability beside it keeps some digits."""
 
 
 def stage_figures(
@@ -64,13 +67,16 @@ def _independent(stage: Stage, groups: list[Group], crews: ArrayLike | None, tim
 
 def best_possible(stage: Stage, part: Part) -> float:
     """An unreliability that no number of units of this part, or of worse ones, can go below."""
-    if stage.plain or (stage.dormancy is not None and any(own.shape != 1 for own in stage.parts)):
-        return float(_slowed(stage, Group.of(1, part), stage.common_cause).fails) if stage.common_cause else 0.0
-    best = min(part, stage.old, key=lambda own: own.unit.unreliability) if stage.existing else part
-    many = Group.of(np.array([150, 300]) + stage.required, best)
+    best = min(part, stage.old, key=lambda own: own.hazard) if stage.existing else part
+    common = float(_slowed(stage, Group.of(1, best), stage.common_cause).fails) if stage.common_cause else 0.0
+    shapes = {own.shape for own in (*stage.parts, stage.old)}
+    if not stage.repair and (stage.dormancy is None or stage.switch == 1 or (len(shapes) > 1 and shapes != {1})):
+        return min(common, _HOPELESS)
+    many = Group.of(np.array([140, 280]) + stage.required, best)
     crews = np.inf if stage.repair and stage.repair.chosen else None
-    fewer, more = stage_figures(replace(stage, existing=0), [many], crews)[1]
-    return float(more) * (1 - 1e-15) if fewer <= more * (1 + 1e-15) < 0.5 else 0.0
+    works, fails = stage_figures(replace(stage, existing=0), [many], crews)
+    fewer, more = losses(works, fails)
+    return min(float(fails[1]) * (1 - 1e-15) if fewer <= more * (1 + 1e-15) < np.inf else common, _HOPELESS)
 
 
 def bought(stage: Stage, design: Design) -> list[Group]:
@@ -82,7 +88,7 @@ def stage_chances(stages: Sequence[Stage], design: Design) -> tuple[Chance, ...]
     """Each stage's chance of working under a design."""
     # One call serves every stage of identical running units, which is most of them.
     simple = [stage.plain and len(stage.parts) == 1 and not stage.existing for stage in stages]
-    firsts = np.array([(stage.required, design[stage.parts[0].row], *stage.parts[0].unit) for stage in stages])
+    firsts = as_matrix([(stage.required, design[stage.parts[0].row], *stage.parts[0].unit) for stage in stages], 4)
     works, fails = at_least(*firsts.T)
     for index, stage in enumerate(stages):
         if not simple[index]:

@@ -15,8 +15,8 @@ from xlrel.reliability.lives import Lives, Timeline, fineness_for
 _MOST_TERMS = 20_000_000
 _MOST_WEIBULL_SPARES = 300
 _MOST_STATES, _MOST_JUMPS = 20_000, 100_000
-_SURE = 1e6
-"""A hazard past which no number of spares that can be bought is of use."""
+_SURE = 1e8
+"""An exponential unit's hazard past which no number of spares that can be bought is of use."""
 
 
 def standby(required: int, groups: Sequence[Group], switch: float, dormancy: float, time: Floats | float) -> Figures:
@@ -27,7 +27,7 @@ def standby(required: int, groups: Sequence[Group], switch: float, dormancy: flo
     kinds, total = sum(group.units > 0 for group in groups), sum(group.units for group in groups)
     for group in groups:
         if (alone := (group.units >= required) & (kinds == 1)).any():
-            hazard = np.minimum(group.scaled(time**group.shape).hazard[alone], _SURE)
+            hazard = np.minimum(group.scaled(time**group.shape).hazard[alone], _SURE if group.shape == 1 else 1e300)
             spares = group.units[alone] - required
             if group.shape == 1:
                 works[alone], fails[alone] = _exponential(required, spares, hazard, switch, dormancy)
@@ -35,7 +35,10 @@ def standby(required: int, groups: Sequence[Group], switch: float, dormancy: flo
                 works[alone], fails[alone] = _weibull(required, spares.astype(np.intp), hazard, group.shape, switch)
     mixes = defaultdict(list)
     for at in np.flatnonzero((kinds > 1) & (total >= required)):
-        own = ((min(float(group.hazard[at]), _SURE), group.shape, int(group.units[at])) for group in groups)
+        own = (
+            (min(float(group.hazard[at]), _SURE if group.shape == 1 else 1e300), group.shape, int(group.units[at]))
+            for group in groups
+        )
         mixes[tuple(sorted(kind for kind in own if kind[2]))].append(at)
     for mix, places in mixes.items():
         if all(shape == 1 for _, shape, _ in mix):
@@ -43,7 +46,7 @@ def standby(required: int, groups: Sequence[Group], switch: float, dormancy: flo
         else:
             horizon = float(time[places].max())
             units = tuple((hazard * horizon**shape, shape) for hazard, shape, count in mix for _ in range(count))
-            fineness = fineness_for(max(shape for _, shape in units), max(units)[0])
+            fineness = max(fineness_for(shape, hazard) for hazard, shape in units)
             lasting, failing = _in_turn(units, switch, fineness).at(time[places] / horizon)
             works[places], fails[places] = lasting[0], failing[0]
     return np.minimum(works, 1.0), np.minimum(fails, 1.0)

@@ -108,7 +108,7 @@ def assess(
         raise AssertionError(f"{problem.settings.method} produced a design that breaks a limit or misses the target")
 
     use = []
-    warnings = [*problem.warnings, *_stage_warnings(problem, design, stages)]
+    warnings = [*problem.warnings, *_stage_warnings(problem, design, stages, loss)]
     for index, (limit, total) in enumerate(zip(problem.limits, totals, strict=True)):
         if limit.usage and math.isinf(total):
             raise InputError("the formula divides by 0 or overflows for this design. Correct it.", limit.usage.place)
@@ -122,7 +122,7 @@ def assess(
     return Allocation(problem, design, status, gap, shown_chance(loss), stages, tuple(use), steps, tuple(warnings))
 
 
-def _stage_warnings(problem: Problem, design: Design, chances: tuple[Chance, ...]) -> list[str]:
+def _stage_warnings(problem: Problem, design: Design, chances: tuple[Chance, ...], loss: float) -> list[str]:
     dead, saturated = [], []
     for stage, chance in zip(problem.stages, chances, strict=True):
         if chance.reliability == 0:
@@ -131,7 +131,7 @@ def _stage_warnings(problem: Problem, design: Design, chances: tuple[Chance, ...
             saturated.append(stage.name)
     warnings = []
     if dead:
-        effect = "Reliability is 0" if problem.structure is None else "Part of the structure does nothing"
+        effect = "Reliability is 0" if math.isinf(loss) else "Part of the structure does nothing"
         warnings.append(f"{effect}, because too few units can work in {some(dead)}.")
     if saturated:
         warnings.append(

@@ -101,7 +101,11 @@ def check_limited(problem: Problem) -> None:
         uses = (few != many) | np.isinf(many)
     for row in np.flatnonzero(~uses[:, counted].any(axis=1)):
         stage, part = problem.rows[row]
-        if stage.max_units is None and part.max_units is None and (all(part.unit) or part.choice):
+        if (
+            stage.max_units is None
+            and part.max_units is None
+            and ((stage.can_use(part) and part.hazard) or part.choice)
+        ):
             if not counted:
                 raise InputError(
                     "Nothing limits the design. Give a limit, such as Cost 100, in the Limits table or with --limit."
@@ -123,7 +127,8 @@ def _without_a_working_design(problem: Problem, failure: NothingFound, deadline:
         except NothingFound as second:
             failure = second if second.proved else failure
     if not failure.proved:
-        raise InputError(f"{failure}. Set Method to exact.")
+        remedy = "Raise the limits a little" if problem.settings.method == "exact" else "Set Method to exact"
+        raise InputError(f"{failure}. {remedy}.")
     answer = smallest_design(problem, deadline) if problem.minimised is None else None
     if answer is None:
         raise Infeasible(explain(problem, deadline))

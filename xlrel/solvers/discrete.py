@@ -1,18 +1,20 @@
 """The best design among options, listing more unit counts as they are needed."""
 
+import contextlib
 import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
 
 from xlrel.model.allocation import Table
-from xlrel.model.chance import Chance
+from xlrel.model.chance import Chance, Indices
+from xlrel.model.errors import TooManyOptions
 from xlrel.model.figures import rounded
 from xlrel.model.problem import Design, Problem
 from xlrel.reliability.system import design_loss
 from xlrel.solvers.answer import Answer, NothingFound
 from xlrel.solvers.menu import Menu, as_knapsack
-from xlrel.solvers.options import Options, TooManyOptions, list_options
+from xlrel.solvers.options import Options, list_options
 from xlrel.solvers.series.search import Solution, Step, solve_knapsack
 from xlrel.solvers.structured.modules import Curves
 from xlrel.solvers.structured.search import solve_structure
@@ -39,45 +41,97 @@ def search_menu(problem: Problem, menu: Menu, deadline: float, curves: Curves | 
 
 
 def best_options(problem: Problem, deadline: float) -> Answer:
-    return until_closed(problem, deadline, lambda options: search_menu(problem, options.menu, deadline, options.curves))
+    return until_closed(problem, deadline, lambda own: search_menu(own.problem, own.menu, deadline, own.curves))
 
 
 def until_closed(problem: Problem, deadline: float, search: Callable[[Options], Solution]) -> Answer:
     """Search, and widen the lists, until the best design takes no open option."""
-    options = list_options(problem)
-    best: tuple[float, Design, Problem] | None = None
-    bound, whole, rounds = 0.0, True, 0
-    while options.complete:
-        solution = search(options)
-        bound = max(bound, solution.bound) if whole else bound
-        if solution.ids is None:
-            break
-        closed = not options.lines.open[solution.ids].any()
-        if (ids := options.closed(solution.ids)) is not None:
-            design, settled = options.design(ids), options.settled(ids)
-            loss = math.fsum(options.menu.loss[ids]) if problem.structure is None else design_loss(settled, design)
-            value = loss if problem.minimised is None else settled.use(design)[problem.minimised]
-            if closed and solution.proved and whole:
-                return Answer(design, True, 0.0, proof_table(problem, solution.steps, value, value), settled)
-            if (problem.minimised is None or problem.reaches_target(loss)) and (best is None or value < best[0]):
-                best = value, design, settled
-        late = time.monotonic() > deadline
-        if closed or (late and best):
-            break
-        try:
-            rounds += late
-            options, whole = (options.only_closed(), False) if rounds > 4 else (options.widened(solution.ids), True)
-        except TooManyOptions:
-            if problem.minimised is not None and best is None:
-                raise
-            options, whole = options.only_closed(), False
-    else:
-        solution = Solution(None, math.inf, proved=True)
-    if best is None:
-        raise NothingFound(proved=solution.proved and whole)
-    value, design, settled = best
-    steps = proof_table(problem, solution.steps, value, bound)
-    return Answer(design, False, gap_between(problem, value, bound), steps, settled)
+    run = _Widening(problem, deadline, search)
+    try:
+        if answer := run.to_the_end():
+            return answer
+    except TooManyOptions:
+        run.fall_back()
+        if run.best is None:
+            raise
+    if run.best is None:
+        raise NothingFound(proved=run.bound == math.inf)
+    value, design, settled = run.best
+    steps = proof_table(problem, run.steps, value, run.bound)
+    return Answer(design, run.bound >= value, gap_between(problem, value, run.bound), steps, settled)
+
+
+class _Widening:
+    def __init__(self, problem: Problem, deadline: float, search: Callable[[Options], Solution]) -> None:
+        self._problem, self._deadline, self._search = problem, deadline, search
+        self._options: Options | None = None
+        self._unmixed = not problem.settings.mixing
+        self.best: tuple[float, Design, Problem] | None = None
+        self.bound = 0.0
+        self.steps: tuple[Step, ...] = ()
+
+    def to_the_end(self) -> Answer | None:
+        """An answer if it is proved."""
+        problem, late = self._problem, 0
+        options = list_options(problem)
+        while True:
+            solution = self._search(options) if options.complete else Solution(None, math.inf, proved=True)
+            self._options, self.steps = options, solution.steps
+            self.bound = max(self.bound, math.inf if solution.ids is None and solution.proved else solution.bound)
+            if solution.ids is None:
+                return None
+            closed = not options.lines.open[solution.ids].any()
+            if (found := self._offer_options(options, solution.ids)) and closed and solution.proved:
+                return Answer(found[1], True, 0.0, proof_table(problem, self.steps, found[0], found[0]), found[2])
+            if closed:
+                return None
+            self._without_mixing()
+            late += time.monotonic() > self._deadline
+            if late > (0 if self.best else 4):
+                self.fall_back()
+                return None
+            within = None
+            if self.best and problem.minimised is not None:
+                within = problem.with_amounts(
+                    {problem.minimised: min(self.best[0] * (1 + 1e-13), problem.amounts[problem.minimised])}
+                )
+            options = options.widened(solution.ids, within)
+
+    def fall_back(self) -> None:
+        """Make the most of the options that there are."""
+        self._without_mixing()
+        options = self._options and self._options.only_closed()
+        if options and options.complete and (ids := self._search(options).ids) is not None:
+            self._offer_options(options, ids)
+
+    def _without_mixing(self) -> None:
+        """Single parts can be listed much further than mixes, and every such design is a mix too."""
+        problem = self._problem
+        if not self._unmixed and all(sum(bool(own.min_units) for own in stage.parts) < 2 for stage in problem.stages):
+            self._unmixed = True
+            with contextlib.suppress(NothingFound, TooManyOptions):
+                answer = best_options(problem.with_settings(mixing=False), (3 * time.monotonic() + self._deadline) / 4)
+                settled = answer.settled or problem
+                self._offer(answer.design, settled, design_loss(settled, answer.design))
+
+    def _offer_options(self, options: Options, taken: Indices) -> tuple[float, Design, Problem] | None:
+        if (ids := options.closed(taken)) is None:
+            return None
+        design, settled = options.design(ids), options.settled(ids)
+        in_series = settled.structure is None
+        return self._offer(
+            design, settled, math.fsum(options.menu.loss[ids]) if in_series else design_loss(settled, design)
+        )
+
+    def _offer(self, design: Design, settled: Problem, loss: float) -> tuple[float, Design, Problem] | None:
+        problem = self._problem
+        if problem.minimised is not None and not problem.reaches_target(loss):
+            return None
+        settled = problem if settled.stages is problem.stages else replace(problem, stages=settled.stages)
+        found = loss if problem.minimised is None else settled.use(design)[problem.minimised], design, settled
+        if self.best is None or found[0] < self.best[0]:
+            self.best = found
+        return found
 
 
 def _shown(problem: Problem, value: float) -> float:

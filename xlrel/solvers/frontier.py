@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlrel.model.chance import Floats, Indices
-from xlrel.model.errors import Infeasible, InputError
+from xlrel.model.errors import Infeasible, InputError, TooManyOptions
 from xlrel.model.problem import Problem
 from xlrel.reliability.system import design_loss
 from xlrel.solvers import check_limited, solve
@@ -15,7 +15,7 @@ from xlrel.solvers.answer import NothingFound
 from xlrel.solvers.exact import exact
 from xlrel.solvers.joint.caps import settled_at_caps
 from xlrel.solvers.menu import as_knapsack
-from xlrel.solvers.options import TooManyOptions, all_options
+from xlrel.solvers.options import all_options
 from xlrel.solvers.pareto import undominated
 from xlrel.solvers.structured.modules import Modules
 

@@ -1,6 +1,7 @@
 """Take the tables as Python objects: DataFrames, lists of dicts, lists of rows, dicts and numbers."""
 
 import datetime
+import itertools
 import math
 import numbers
 import sys
@@ -21,8 +22,10 @@ _NATIVE = (str, bool, CellError, datetime.date, datetime.time, datetime.timedelt
 
 def as_cell(value: object) -> Cell:
     """A Python value as a cell would hold it. NaN and pandas' missing values are blanks."""
-    if value is None or type(value) is int or type(value) is str:
-        return with_errors(value)
+    if type(value) is str:
+        return with_errors(value) if value[:1] == "#" else value
+    if value is None or type(value) is int:
+        return with_errors(value) if value and value < 0 else value
     if isinstance(value, float):
         return None if math.isnan(value) else float(value)
     if isinstance(value, np.floating):
@@ -63,15 +66,20 @@ def rows_of(table: Any, source: str) -> list[list[Cell]]:
         rows = [table, *_equal_columns([list(column) for column in table.values()], source)]
     else:
         records: list[Any] = list(table) if is_list(table) else [None]
-        if records and all(isinstance(record, Mapping) for record in records):
-            header = list(dict.fromkeys(name for record in records for name in record))
-            rows = [header, *([record.get(name) for name in header] for record in records)]
-        elif all(map(is_list, records)):
+        kinds = set(map(type, records))
+        if records and all(issubclass(kind, Mapping) for kind in kinds):
+            header = list(dict.fromkeys(itertools.chain.from_iterable(records)))
+            rows = [header, *(map(record.get, header) for record in records)]
+        elif kinds <= {list, tuple} or all(map(is_list, records)):
             rows = records
         else:
             message = "this is not a table. Pass a DataFrame, a list of dicts, or a list of rows under a header."
             raise InputError(message, Place(source))
-    return [[as_cell(value) for value in row] for row in rows]
+    return list(map(as_cells, rows))
+
+
+def as_cells(row: Iterable[Any]) -> list[Cell]:
+    return [own if type(own) is float and own == own else as_cell(own) for own in row]
 
 
 def _equal_columns(columns: list[list[object]], source: str) -> Iterable[Sequence[object]]:
@@ -86,7 +94,7 @@ def block_of(rows: Sequence[Sequence[Cell]], source: str, first_row: int = 0) ->
     filled = [(number, row) for number, row in enumerate(rows, first_row) if not all(map(is_blank, row))]
     if not filled:
         raise InputError("the table is empty. Give a header and a row for each entry.", Place(source))
-    header, *body = ([*row, *[None] * (width - len(row))] for _, row in filled)
+    header, *body = (row if len(row) == width else [*row, *[None] * (width - len(row))] for _, row in filled)
     return Block(source, header, body, [number for number, _ in filled[1:]], filled[0][0])
 
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from xlrel.model.errors import InputError
 from xlrel.tables import names, values
+from xlrel.tables.cells import Reader, T, text
 from xlrel.tables.entries import cell_key
 from xlrel.tables.grid import Cell, Entry, is_blank
 from xlrel.tables.objects import block_of
 from xlrel.tables.ranges import Rows
-from xlrel.tables.rows import Reader, T, text
 from xlrel.tables.settings import read_entry
 
 _MODULES = ("modules", "complexity", "partscount", "partcount", "components")

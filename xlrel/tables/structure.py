@@ -12,7 +12,7 @@ from xlrel.model.structure import Block, Gate, Network, joined, stages_in, stand
 from xlrel.reliability.compiling import reduced
 from xlrel.reliability.system import diagram_of, unused_stages
 from xlrel.tables import names, values
-from xlrel.tables.rows import text
+from xlrel.tables.cells import text
 from xlrel.tables.settings import Stated, read_entry
 
 LONGEST, DEEPEST = 100_000, 50

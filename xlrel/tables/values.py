@@ -76,7 +76,8 @@ def is_words(cell: Cell) -> bool:
 
 def decimal_mark(cells: Iterable[Cell], otherwise: str | None) -> str | None:
     """The decimal mark that a table's numbers show, or None where they show both."""
-    marks = {mark for cell in cells if isinstance(cell, str) and len(found := _readings(cell)) == 1 for mark in found}
+    texts = {cell for cell in cells if type(cell) is str}
+    marks = {mark for cell in texts if len(found := _readings(cell)) == 1 for mark in found}
     return marks.pop() if len(marks) == 1 else None if marks else otherwise
 
 
@@ -116,6 +117,8 @@ def _as_float(cell: Cell, decimal: str | None) -> float:
 
 
 def text(cell: Cell) -> str:
+    if type(cell) is str and not cell.startswith(FAILURE):
+        return " ".join(cell.split())
     if isinstance(cell, CellError):
         raise BadValue(cell.reason or f"the cell holds the error {cell.code}. Correct its formula, or type a value.")
     if isinstance(cell, str) and cell.startswith(FAILURE):
@@ -130,6 +133,8 @@ def positive(cell: Cell, decimal: str | None) -> float:
 
 
 def count(cell: Cell, decimal: str | None, least: int, most: float) -> int:
+    if type(cell) is int and least <= cell <= min(most, _LARGEST):
+        return cell
     value = number(cell, decimal)
     if abs(value - round(value)) > 1e-9:
         raise BadValue(f"{amount_text(value)} is not a whole number. Write {math.floor(value)} or {math.ceil(value)}.")
@@ -141,6 +146,8 @@ def count(cell: Cell, decimal: str | None, least: int, most: float) -> int:
 
 
 def probability(cell: Cell, decimal: str | None, in_percent: bool = False) -> float:
+    if type(cell) is float and 0 < cell <= 1 and not in_percent:
+        return cell
     value = number(cell, decimal)
     if in_percent and "%" not in str(cell):
         value = float(Decimal(repr(value)).scaleb(-2))

@@ -79,9 +79,10 @@ class ClosedForm:
 
 def continuous(problem: Problem) -> Continuous:
     counts = Counts(problem)
+    if not problem.choosing:
+        counts.check_start()
     if problem.choosing or PARALLEL(problem) or proportional(problem) or not (counts.works * counts.fails).all():
         return _numerically(counts)
-    counts.check_start()
     form, multipliers = ClosedForm(counts), np.zeros(len(problem.limits))
     multipliers[problem.limited] = form.multipliers()
     return Continuous(counts, form.units(multipliers[problem.limited]), multipliers)
@@ -96,6 +97,7 @@ def _numerically(counts: Counts) -> Continuous:
     chosen = ranges[:, 0] < ranges[:, 1]
     low, high = np.append(counts.fewest, ranges[chosen, 0]), np.append(counts.most, ranges[chosen, 1])
     high[:size] = np.where(counts.works * counts.fails > 0, high[:size], np.where(chosen, high[:size], low[:size]))
+    high[size:] = np.clip(high[size:], low[size:], np.maximum(1 - 1e-9, low[size:]))  # ln R has no slope at r = 1
     owner = np.append(np.arange(size), np.flatnonzero(chosen))
 
     def columns(points: Floats) -> Floats:

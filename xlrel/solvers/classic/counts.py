@@ -113,7 +113,8 @@ def rounded_and_repaired(trace: Trace, real: Floats, up: bool) -> Floats:
         saved = (counts.uses(units) - counts.uses(fewer)) @ counts.shares
         if not (saved > 0).any():
             raise NothingFound(proved=False, reason="No removal of units brings the rounded design within the limits")
-        price = np.where(saved > 0, (counts.losses(fewer) - counts.losses(units)) / np.maximum(saved, 1e-300), np.inf)
+        lost = np.minimum(counts.losses(fewer), 1e3) - counts.losses(units)
+        price = np.where(saved > 0, lost / np.maximum(saved, 1e-300), np.inf)
         units[index := int(price.argmin())] -= 1
         trace.add(f"Over a limit: remove a unit from {counts.problem.stages[index].name}", units)
     return units

@@ -46,10 +46,10 @@ def newton(problem: Problem, deadline: float, start: Floats | None = None) -> An
         else:
             # Stages that keep meeting their bounds can make it cycle. The dual's multipliers are a safe start.
             multipliers = form.multipliers()
-            *others, worst = np.flatnonzero(multipliers).tolist()
+            *others, worst = np.flatnonzero(multipliers).tolist() or [worst]
             kept, units = tuple(others), form.units(multipliers)
             trace.add("Start again from the dual's multipliers", units, None, *multipliers.tolist())
-            if not (path := _iterate(form, units, [*kept, worst], multipliers)):
+            if not (multipliers.any() and (path := _iterate(form, units, [*kept, worst], multipliers))):
                 break
         binding = (*kept, worst)
         for number, (units, step, multipliers) in enumerate(path, start=1):

@@ -10,7 +10,7 @@ from xlrel.model.errors import InputError
 from xlrel.model.problem import MOST_UNITS, Problem
 from xlrel.reliability.active import Group, at_least
 from xlrel.reliability.stage import stage_figures
-from xlrel.solvers.options import allowed_parts, least_beyond
+from xlrel.solvers.listing import allowed_parts, least_beyond
 
 CELLS = 48
 _DEEPEST = 32.0

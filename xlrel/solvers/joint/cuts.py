@@ -4,6 +4,8 @@ In series, pricing the limits splits the problem by stage, and interval arithmet
 value. That is a proof, whatever the shape of the curves. In other structures the same sum is only an estimate.
 """
 
+import time
+
 import numpy as np
 
 from xlrel.model.chance import Floats, Indices, losses
@@ -31,13 +33,13 @@ def on_the_grid(curves: Curves, weights: Floats, importance: Floats | None = Non
     return weights[0] * np.minimum(loss, 1e100) + use @ weights[1:]
 
 
-def least_values(curves: Curves, weights: Floats, tolerance: Floats) -> Floats:
+def least_values(curves: Curves, weights: Floats, tolerance: Floats, deadline: float) -> Floats:
     """For each choice, a bound on its priced value, refined until it is within the choice's tolerance of the truth."""
     best = on_the_grid(curves, weights).min(axis=1)
     bounds = np.full(len(best), np.inf)
     ids, starts, size, pieces = curves.usable, np.zeros(len(curves.usable)), 1.0, CELLS
     while len(ids):
-        size /= pieces
+        size, began = size / pieces, time.monotonic()
         ids, starts = np.repeat(ids, pieces), (starts[:, None] + size * np.arange(pieces)).ravel()
         ends = np.where(starts + 1.5 * size > 1, 1.0, starts + size)
         below = _priced(curves.below(ids, starts, ends), weights)
@@ -48,7 +50,8 @@ def least_values(curves: Curves, weights: Floats, tolerance: Floats) -> Floats:
             works, fails, use = curves.at(sample, ends[unsettled][::step])
             np.minimum.at(best, sample, _priced(np.column_stack([losses(works, fails), use]), weights))
             unsettled &= below < best[ids] - tolerance[ids]
-        unsettled &= size > 1e-13 and unsettled.sum() * _PIECES <= _MOST_CELLS
+        cells, now = int(unsettled.sum()) * _PIECES, time.monotonic()
+        unsettled &= size > 1e-13 and cells <= _MOST_CELLS and now + (now - began) * cells / len(ids) < deadline
         np.minimum.at(bounds, ids[~unsettled], below[~unsettled])
         ids, starts, pieces = ids[unsettled], starts[unsettled], _PIECES
     return bounds

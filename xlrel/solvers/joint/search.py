@@ -55,7 +55,9 @@ def best_jointly(problem: Problem, deadline: float) -> Answer:
         except _TooNarrow:
             continue
     if search.best is None:
-        raise NothingFound(proved=search.bound == math.inf or _out_of_reach(problem, deadline))
+        proved = search.bound == math.inf or _out_of_reach(problem, deadline)
+        narrow = "No working design was found, though one may lie at the very edge of the limits"
+        raise NothingFound(proved, narrow if time.monotonic() < deadline else "")
     value, design, settled = search.best
     proved = search.bound >= value * (1 - PROOF)
     steps = proof_table(problem, tuple(search.steps), value, value if proved else search.bound, _CAPTION)
@@ -196,6 +198,7 @@ class _Search:
         self._solved.add(vector.tobytes())
         if self.best is None:
             self._offer(vector, start)
+        first = start
         ends = np.zeros(len(vector)), np.ones(len(vector))
         for margin in (1e-11, 1e-9, 1e-7, 1e-5):  # rounding the reliabilities must not break a limit
             caps = np.where(curves.steady, np.inf, curves.caps * (1 - margin))
@@ -204,11 +207,23 @@ class _Search:
             hopeless = (found.totals > curves.caps * (1 + 1e-5)).any() or (self.best and value >= self.best.value)
             if hopeless or self._offer(vector, start):
                 break
+        unpriced = np.count_nonzero(found.weights) == 1 and not curves.objective and (found.point < 1).any()
+        if unpriced or ((found.totals > curves.caps).any() and not (self.best and value >= self.best.value)):
+            self._approach(vector, first, ends[1] if unpriced else found.point)
         self._cut(vector, found)
         counts = ", ".join(map(str, curves.count[vector[:12]])) + ", …" * (len(vector) > 12)
         self.steps.append(
             Step(f"Choose reliabilities for the counts {counts}", None, self.best and self.best.value, None)
         )
+
+    def _approach(self, vector: Indices, inside: Floats, outside: Floats) -> None:
+        """A curve with a step has no slope to follow, so bisect from a point that fits toward one that does not."""
+        if (self._totals(vector, inside)[0] <= self._curves.caps).all():
+            for _ in range(40):
+                middle = (inside + outside) / 2
+                fits = (self._totals(vector, middle)[0] <= self._curves.caps).all()
+                inside, outside = (middle, outside) if fits else (inside, middle)
+            self._offer(vector, inside)
 
     def _offer(self, vector: Indices, positions: Floats) -> bool:
         """Returns whether the design fits as it would be returned."""
@@ -238,5 +253,5 @@ class _Search:
             best = self.best.value if self.best else value
             tolerance = np.full(len(curves.row), 0.01 * best)
             tolerance[vector] = max(PROOF * best, value - best) * 0.8
-            values = cuts.least_values(curves, weights, tolerance / len(vector))
+            values = cuts.least_values(curves, weights, tolerance / len(vector), self._deadline)
         self._cuts.append((values, cuts.priced_caps(curves, weights)))

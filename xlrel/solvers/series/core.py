@@ -52,7 +52,10 @@ def core_search(table: Knapsack, relaxation: Relaxation, ceiling: float, deadlin
                 return Finding(search.designs(), search.ceiling, proved=True)
             # States grow steeply with the reach, so widen gently once sweeps are dear.
             work = search.work - work
-            covered, reach = reach, min(reach * (2.0 if work < 3_000 else 1.45 if work < 10**5 else 1.2), search.excess())
+            covered, reach = (
+                reach,
+                min(reach * (2.0 if work < 3_000 else 1.45 if work < 10**5 else 1.2), search.excess()),
+            )
     except _Abandoned:
         return Finding(search.designs(), relaxation.bound - relaxation.noise + covered, proved=False)
 
@@ -124,7 +127,11 @@ class _Search:
 
     def first_reach(self) -> float:
         few = 8 + 8 * min(len(self.table.binding), 4)
-        return self.excess() if len(self.prices) <= few + 8 else min(max(self.prices[few], self.excess() / 1000), self.excess())
+        return (
+            self.excess()
+            if len(self.prices) <= few + 8
+            else min(max(self.prices[few], self.excess() / 1000), self.excess())
+        )
 
     def designs(self) -> list[Indices]:
         designs = []
@@ -208,7 +215,11 @@ class _Search:
         other = COST if objective == LOSS else LOSS
         good = (totals[objective] <= self.highest_tie()).nonzero()[0]
         fresh = [
-            (totals[:, at], first.options(int(first.states[_NODE, ours[at]])) + second.options(int(second.states[_NODE, theirs[at]])))
+            (
+                totals[:, at],
+                first.options(int(first.states[_NODE, ours[at]]))
+                + second.options(int(second.states[_NODE, theirs[at]])),
+            )
             for at in good[totals[other, good].argsort(kind="stable")[:_MOST_TIES]]
         ]
         ties = {row.tobytes(): (row, options) for row, options in fresh + self.found}.values()
