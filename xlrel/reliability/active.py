@@ -4,6 +4,7 @@ Every figure is a sum of positive terms, so reliability and unreliability each k
 """
 
 import bisect
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Self
 
@@ -40,7 +41,15 @@ def at_least(required: ArrayLike, count: ArrayLike, works: ArrayLike, fails: Arr
 
     A count need not be whole: the incomplete beta function fills in between.
     """
-    k, n, r, q = np.broadcast_arrays(*(np.atleast_1d(np.asarray(x, float)) for x in (required, count, works, fails)))
+    k, n, r, q = arrays = [np.atleast_1d(np.asarray(own, float)) for own in (required, count, works, fails)]
+    if (
+        k.size
+        and k.min() == 1 == k.max()
+        and (all_fail := q**n).max(initial=0.0) < 0.5
+        and k.shape in ((1,), all_fail.shape)
+    ):
+        return 1 - all_fail, all_fail  # the usual case, where the subtraction loses no digit
+    k, n, r, q = np.broadcast_arrays(*arrays)
     with np.errstate(divide="ignore", invalid="ignore", under="ignore"):
         log_all_fail = np.where(n > 0, n * np.where(q < 0.5, np.log(q), np.log1p(-r)), 0.0)
         reliability = -np.expm1(log_all_fail)
@@ -101,6 +110,10 @@ def k_out_of_n(required: int, groups: Sequence[Group]) -> Figures:
     """The chance that at least `required` units work, among groups that may differ."""
     if len(groups) == 1:
         return at_least(required, *groups[0][:3])
+    if required == 1:
+        unreliability = np.atleast_1d(math.prod(np.power(group.fails, group.units) for group in groups))
+        if unreliability.max() < 0.5:  # so the reliability loses no digit by the subtraction
+            return 1 - unreliability, unreliability
     groups = aligned(groups)
     so_far = np.ones((len(groups[0].units), 1))  # the chance that exactly 0, 1, … work, while that is too few
     reliability = np.zeros(len(so_far))

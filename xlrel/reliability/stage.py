@@ -35,9 +35,11 @@ def _with_existing(stage: Stage, bought: Sequence[Group]) -> list[Group]:
     """Equal units are counted together."""
     groups: list[Group] = []
     for group in [*[Group.of(stage.existing, stage.old)] * bool(stage.existing), *bought]:
-        scalar = not np.ndim(group.hazard)
+        scalar = isinstance(group.hazard, float)
         same = [
-            at for at, other in enumerate(groups) if scalar and not np.ndim(other.hazard) and other[1:] == group[1:]
+            at
+            for at, other in enumerate(groups)
+            if scalar and isinstance(other.hazard, float) and other[1:] == group[1:]
         ]
         if same:
             groups[same[0]] = group._replace(units=groups[same[0]].units + group.units)

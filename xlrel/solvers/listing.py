@@ -1,5 +1,6 @@
 """List the ways to build a stage."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from xlrel.solvers.pareto import undominated
 
 MOST_OPTIONS = 5_000_000
 MOST_MIXES = 1_000_000
+_WORTH_PRUNING = 2_000
 _MOST_SPARES = 5_000
 """In a stage with standby or repair, where each count costs time in proportion to itself."""
 _STEPS_A_SECOND, _CHAINS_A_SECOND = 20_000_000, 200
@@ -158,7 +160,7 @@ class Lister:
         lines = Lines(blank + index, *figures, use, blank + rows[0], np.arange(len(mixes)), blank, blank > 0)
         if stage.repair and stage.repair.chosen and len(mixes):
             lines = self._with_crews(index, lines, mixes, list(stage.parts))
-        if prune and problem.limits:
+        if prune and problem.limits and len(lines.use) > _WORTH_PRUNING:
             lines = lines.taken(np.sort(undominated(losses(lines.works, lines.fails), lines.use)))
         if last < min(self._most[index], sum(_cap(part.max_units) for part in stage.parts)):
             floor = min(best_possible(stage, part) for part in stage.parts)
@@ -172,11 +174,25 @@ class Lister:
     def _mixes(self, index: int, last: int, in_parallel: bool) -> tuple[Indices, Floats]:
         """Every affordable mix of at most so many units, and its use."""
         problem, stage = self._problem, self._problem.stages[index]
+        unbounded = all(part.max_units is None and not part.min_units for part in stage.parts)
+        if unbounded and math.comb(last + len(stage.parts), last) <= _WORTH_PRUNING:
+            mixes = _every_mix(len(stage.parts), int(last))
+            rows = np.array([part.row for part in stage.parts])
+            linear = not any(limit.usage for limit in problem.limits)
+            use = (
+                mixes @ problem.unit_uses[rows]
+                if linear
+                else problem.row_uses(np.broadcast_to(rows, mixes.shape), mixes).sum(axis=1)
+            )
+            fitting = (use <= self.room[index]).all(axis=1)
+            return mixes[fitting], use[fitting]
         mixes, use = np.zeros((1, 0), np.intp), np.zeros((1, len(problem.limits)))
         for done, part in enumerate(stage.parts):
             counts = np.arange(part.min_units, min(last, last if part.max_units is None else part.max_units) + 1)
             own = problem.row_uses(np.array([part.row]), counts)
-            if in_parallel and len(mixes) > 2_000:  # unreliabilities multiply, so a dominated start stays dominated
+            if (
+                in_parallel and len(mixes) > _WORTH_PRUNING
+            ):  # unreliabilities multiply, so a dominated start stays dominated
                 so_far = np.prod(np.array([other.unit.unreliability for other in stage.parts[:done]]) ** mixes, axis=1)
                 total = mixes.sum(axis=1)
                 kept = undominated(so_far, np.column_stack([use, total, -np.minimum(total, self._fewest[index])]))
@@ -208,6 +224,15 @@ class Lister:
         works, fails = stage_figures(stage, list(map(Group.of, counts[owner].T, parts)), crews)
         use = lines.use[owner] + np.outer(crews, stage.repair.use)
         return lines.taken(owner)._replace(works=works, fails=fails, use=use, crews=crews)
+
+
+@functools.lru_cache(maxsize=64)
+def _every_mix(parts: int, most: int) -> Indices:
+    mixes = np.zeros((1, 0), np.intp)
+    for _ in range(parts):
+        earlier, added = _ranges(most + 1 - mixes.sum(axis=1))
+        mixes = np.column_stack([mixes[earlier], added])
+    return mixes
 
 
 def _cap(units: int | None) -> int:

@@ -219,7 +219,7 @@ class _Search:
     def _approach(self, vector: Indices, inside: Floats, outside: Floats) -> None:
         """A curve with a step has no slope to follow, so bisect from a point that fits toward one that does not."""
         if (self._totals(vector, inside)[0] <= self._curves.caps).all():
-            for _ in range(40):
+            for _ in range(32):
                 middle = (inside + outside) / 2
                 fits = (self._totals(vector, middle)[0] <= self._curves.caps).all()
                 inside, outside = (middle, outside) if fits else (inside, middle)

@@ -53,15 +53,22 @@ class Knapsack:
         columns = np.flatnonzero(self.most > self.caps)
         return columns[columns != self.objective]
 
+    @cached_property
+    def _width(self) -> int:
+        """The options of each stage, where all have as many."""
+        width = len(self.stage) // len(self.starts)
+        return width * (width * len(self.starts) == len(self.stage) and bool((np.diff(self.starts) == width).all()))
+
     def pick(self, weights: Floats) -> Indices:
         """Each stage's option of least weighted sum; the first where several tie."""
         score = self.values @ weights
-        best = np.flatnonzero(score == np.minimum.reduceat(score, self.starts)[self.stage])
-        return best[np.searchsorted(best, self.starts)]
+        if self._width:
+            return score.reshape(-1, self._width).argmin(axis=1) + self.starts
+        best = (score == np.minimum.reduceat(score, self.starts).take(self.stage)).nonzero()[0]
+        return best.take(best.searchsorted(self.starts))
 
     def totals(self, choice: Indices) -> Floats:
-        totals: Floats = self.values[choice].sum(axis=0)
-        return totals
+        return np.ones(len(choice)) @ self.values.take(choice, axis=0)
 
     def value(self, choice: Indices) -> float:
         return float(self.values[choice, self.objective].sum())

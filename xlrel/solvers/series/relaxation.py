@@ -16,7 +16,7 @@ from xlrel.model.chance import Floats, Indices
 from xlrel.solvers.series.knapsack import Knapsack
 
 _LOG_PRICE_RANGE = (-700.0, 660.0)
-_BISECTIONS = 15
+_PRECISION = 0.3
 _MOST_FILLS = 60
 _OVERRUN_PENALTY = 1e6
 
@@ -53,7 +53,7 @@ def relax(table: Knapsack, known: Indices | None) -> Relaxation:
         prices[table.binding] = _best_prices(table, known)
     weights = _weights(table, prices)
     base = table.pick(weights)
-    reduced = np.maximum((table.values - table.values[base][table.stage]) @ weights, 0.0)
+    reduced = np.maximum((table.values - table.values.take(base.take(table.stage), axis=0)) @ weights, 0.0)
     totals = table.totals(base)
     slack = (table.caps - totals)[table.binding]
     bound = float(totals[table.objective] - prices[table.binding] @ slack)
@@ -114,8 +114,10 @@ def first_design(table: Knapsack) -> Indices | None:
     shares[table.binding] = 1 / _room(table)
     found = None
     low, high = _LOG_PRICE_RANGE
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
+    usual = math.log(max(table.most[table.objective], 1e-300))  # tried first, as it most often brackets the price
+    trials = iter((usual - 6, usual + 3) if low < usual - 6 < high - 9 else ())
+    while high - low > _PRECISION:
+        middle = next((trial for trial in trials if low < trial < high), (low + high) / 2)
         choice = table.pick(_weights(table, shares * math.exp(middle)))
         if table.fits(choice):
             found, high = choice, middle
@@ -138,11 +140,18 @@ def priced_design(table: Knapsack, relaxation: Relaxation, known: Indices | None
 def _filled(table: Knapsack, choice: Indices) -> Indices:
     """Keep making the one change that gains most and still fits."""
     choice = choice.copy()
+    objective = table.values[:, table.objective]
+    hopeful = (objective < objective[choice].take(table.stage)).nonzero()[0]
     for _ in range(_MOST_FILLS):
-        change = table.values - table.values[choice][table.stage]
-        gain = np.where((change <= table.caps - table.totals(choice)).all(axis=1), -change[:, table.objective], 0.0)
-        best = gain.argmax()
-        if gain[best] <= 0:
+        change = table.values.take(hopeful, axis=0) - table.values.take(choice[table.stage[hopeful]], axis=0)
+        room = table.caps - table.totals(choice)
+        for column in table.binding:  # an option that does not fit now is not looked at again
+            fits = (change[:, column] <= room[column]).nonzero()[0]
+            hopeful, change = hopeful[fits], change.take(fits, axis=0)
+        if not len(hopeful):
             break
-        choice[table.stage[best]] = best
+        best = change[:, table.objective].argmin()
+        if change[best, table.objective] >= 0:
+            break
+        choice[table.stage[hopeful[best]]] = hopeful[best]
     return choice
