@@ -23,6 +23,10 @@ class Measured(NamedTuple):
     value: Any
 
 
+class GaveUp(Exception):
+    """A peer says that the problem is too large for it."""
+
+
 def _forget() -> None:
     """Empty every cache that xlrel keeps between calls."""
     for name, module in list(sys.modules.items()):
@@ -38,7 +42,7 @@ def _timed(call: Callable[[], Any], warm_up: Callable[[], Any], pipe: Connection
     resource.setrlimit(resource.RLIMIT_AS, (8 << 30, 8 << 30))
     warm_up()
     times: list[float] = []
-    with contextlib.suppress(MemoryError):
+    with contextlib.suppress(MemoryError, GaveUp):
         while len(times) < _REPEATS and sum(times) < _ENOUGH:
             _forget()
             gc.collect()

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.measuring import GaveUp
 from benchmarks.problems import Case
 
 
@@ -71,9 +72,13 @@ def repyability(case: Case) -> tuple[float, bool]:
         uses = [{resource: row[resource] for resource in case.limits} for row in rows]
         options = [ComponentOption(at, row["Reliability"], uses[at]) for at, row in enumerate(rows)]
         costs[name] = options if len(rows) > 1 else uses[0]
-    return 1 - diagram.allocate_redundancy(
-        costs, budget=case.limits, max_units=stages[0][0]["Max units"]
-    ).reliability, True
+    try:
+        best = diagram.allocate_redundancy(costs, budget=case.limits, max_units=stages[0][0]["Max units"])
+    except ValueError as error:
+        if "without finishing" in str(error):
+            raise GaveUp from error
+        raise
+    return 1 - best.reliability, True
 
 
 def repyability_joint(case: Case) -> tuple[float, bool]:

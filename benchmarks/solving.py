@@ -68,7 +68,7 @@ def _compared(case: Case, others: dict[str, Peer], ratios: dict[str, list[float]
             ratios.setdefault(name, []).append(theirs.seconds / ours.seconds)
             line += f"; {name} {_time(theirs.seconds)}, {theirs.megabytes:.0f} MB, {ratios[name][-1]:.1f}×"
         else:
-            line += f"; {name} not finished in {_PATIENCE} s"
+            line += f"; {name} gave up, or took over {_PATIENCE} s"
     return line
 
 

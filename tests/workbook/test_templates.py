@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 from tests import books
+from tests.published import PAPERS
 from tests.wheels import ROOT
 from xlrel.reports.sheets import REPORTS
 from xlrel.tables import settings
@@ -65,6 +66,12 @@ def test_a_works_tables_follow_a_stage_that_the_user_adds(solve, tmp_path):
     mine = [row for row in books.values(record["output"], "Sridhar tables") if row[0] == "Mine"]
     assert (len(mine), mine[-1][3], record["warnings"]) == (15, record["units"][3], [])
     assert books.row_of(books.values(record["output"], "Formulas"), "Mine")[1] == record["units"][3]
+
+
+def test_a_report_solves_again_over_the_whole_range_of_reliability(solve, tmp_path):
+    rows = books.values(solve(ROOT / "workbooks/sridhar.xlsx", "-o", tmp_path)["output"], "Sensitivity")[-8:]
+    expected = [("optimal", pytest.approx(case["joint"]["R"])) for case in PAPERS["S6"]["recomputed"]]
+    assert [tuple(row[3:5]) for row in rows] == expected
 
 
 def test_the_maintenance_template(solve, tmp_path):

@@ -23,6 +23,7 @@ from xlrel.reports.sheet import (
 
 _MOST_ROWS = 1_000_000
 _LONG_TEXT = 44
+_PAGE_ROWS = 42
 _STRESSED = {"chosen", "best", "Total", "System reliability", "single point of failure"}
 
 
@@ -35,6 +36,9 @@ def section_sheet(name: str, title: str, sections: Sequence[Section]) -> Sheet:
     for heading, table, plot in sections:
         if not table.rows:
             continue
+        end, page = sheet.next_row + len(table.rows) + 4 + CHART_ROWS * bool(plot), max(sheet.page_breaks, default=1)
+        if end - page > _PAGE_ROWS > end - sheet.next_row and sheet.next_row - page > _PAGE_ROWS / 3:
+            sheet.page_breaks.append(sheet.next_row)  # a short table is not split between pages
         if heading:
             sheet.paragraph(heading, HEADING)
         if len(table.header) == 2 and all(isinstance(row[-1], str) for row in table.rows):

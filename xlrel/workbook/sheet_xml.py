@@ -8,7 +8,7 @@ from xlrel.workbook import xml
 from xlrel.workbook.styles import Styles
 
 _PORTRAIT_WIDTH = 175
-_LANDSCAPE_WIDTH = 260
+_LANDSCAPE_WIDTH = 300
 _FOOTER = "&L&8&F, &A&R&8Page &P of &N"
 _SMALLEST = 2.3e-308
 """Excel holds nothing nearer to 0."""

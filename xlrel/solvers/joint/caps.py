@@ -9,6 +9,11 @@ _COUNTS = np.unique(np.append(np.arange(1, 65), 2.0 ** np.arange(7, 21)))
 
 
 def settled_at_caps(problem: Problem) -> Problem:
+    """Also puts each range's unit back at its top, where an earlier solve chose a reliability."""
+    if chosen := {
+        own.row: own.choice[1] for own in problem.choosing if own.choice and own.unit.reliability != own.choice[1]
+    }:
+        problem = problem.with_reliabilities(chosen)
     settled = {}
     counted = [*problem.limited, *([] if problem.minimised is None else [problem.minimised])]
     for part in problem.choosing:

@@ -194,7 +194,13 @@ def _live(sheet: Worksheet, live: Live, table: Sequence[Sequence[Cell]]) -> None
         sheet.column_dimensions[get_column_letter(column)].width = max(longest + 4, 15)
         _put(sheet, _LIVE_TOP, column, None, look.HEADER._replace(align=style.align, wrap=len(table) > 1))
         for row in range(len(rows) + _SPARE_ROWS):  # General, where text must be free to run on
-            _put(sheet, _LIVE_TOP + 1 + row, column, None, style if column < 3 else style._replace(align="general"))
+            _put(
+                sheet,
+                _LIVE_TOP + 1 + row,
+                column,
+                None,
+                style if column < 3 or style.align == "left" else style._replace(align="general"),
+            )
     if len(table) < 2:  # the formula shows a message until the tables are filled
         for column in range(1, len(header) + 1):
             _put(

@@ -1,0 +1,79 @@
+"""What has been released keeps working. Add to these lists; never take from them, and never rewrite the workbooks."""
+
+import dataclasses
+import inspect
+
+import pytest
+
+import xlrel
+from tests import books
+from tests.published import DATA
+from xlrel import functions
+from xlrel.tables.names import Column
+from xlrel.tables.settings import SETTINGS
+
+FUNCTIONS = """
+RELALLOC stages budget [method] [options]
+RELMINCOST stages target [budget] [method] [options]
+RELSTEPS stages budget [method] [options]
+RELCOMPARE stages budget [options]
+RELABOUT stages budget [method] [options]
+RELFRONTIER stages budget [options]
+RELPARETO stages budget [options]
+RELBUDGETS stages budgets [limits] [options]
+RELSENS stages budget [changes] [options]
+RELLIMITS stages budget [options]
+RELWHATIF stages budget [options]
+RELIMPORTANCE stages [options]
+RELCUTSETS stages [options]
+RELDIAGRAM stages [options]
+RELCURVE stages [times] [options]
+RELAPPORTION stages target [method] [options]
+RELSYSTEM stages [options]
+RELFAIL stages [options]
+RELMTTF stages [options]
+RELSTANDBY n failure_rate time [switch] [dormancy]
+RELKOFN k n reliability
+RELMINUNITS reliability target [k]
+RELVERSION
+RELAVAIL k n failure_rate repair_rate [crews] [time] [kind]
+RELCREWS k n failure_rate repair_rate losses crew_cost period
+RELPOLICY failure_rate repair_rate period downtime_cost crew_cost replacement_cost
+RELINTERVAL shape scale planned_cost failure_cost [policy]
+RELSPARES units failure_rate time confidence
+"""
+FIELDS = """
+status gap reliability unreliability units unit_reliability use warnings availability unavailability downtime crews
+"""
+INPUTS = """
+Stage, Part, Reliability, Unreliability, Failure rate, FIT, FPMH, MTBF, Weibull shape, Weibull scale, Min reliability,
+Max reliability, Required, Min units, Max units, Existing, Existing reliability, Units, Redundancy, Switch, Dormancy,
+Common cause, MTTR, Repair rate, Crews, Part min, Part max, From, To, Method, Goal, Target, Mission time, Time limit,
+Report, Measure, Structure, Mixing, Source, Sink, Rounding, Budgets
+"""
+
+
+def test_cell_functions_keep_their_arguments():
+    for name, *arguments in map(str.split, FUNCTIONS.strip().splitlines()):
+        parameters = inspect.signature(getattr(functions, name)).parameters.values()
+        now = [own.name if own.default is own.empty else f"[{own.name}]" for own in parameters]
+        assert now[: len(arguments)] == arguments and all(own.startswith("[") for own in now[len(arguments) :])
+
+
+def test_names_fields_columns_and_settings():
+    assert {"allocate", "evaluate", "Result", "InputError", "Infeasible", "__version__"} <= set(xlrel.__all__)
+    assert set(FIELDS.split()) <= {field.name for field in dataclasses.fields(xlrel.Result)}
+    assert set(" ".join(INPUTS.split()).split(", ")) <= {*Column, *SETTINGS}
+
+
+@pytest.mark.parametrize("name", ["format-1.xlsx", "format-1-solved.xlsx"])
+def test_a_workbook_of_the_first_format(name, solve, tmp_path):
+    record = solve(DATA / name, "-o", tmp_path)
+    assert {"file", "output", "message", *FIELDS.split()} <= record.keys()
+    assert (record["status"], record["units"]) == ("optimal", [2, 1, 2, 4, 0, 2, 0, 1, 1, 3, 5, 0])
+    then, now = (
+        books.row_of(books.values(path), "Reliability")[1] for path in (DATA / "format-1-solved.xlsx", record["output"])
+    )
+    assert now == pytest.approx(then, rel=1e-9)
+    assert b"(xlrel)" not in books.parts(record["output"])["xl/workbook.xml"]
+    assert books.values(record["output"], "Stages") == books.values(DATA / name, "Stages")
