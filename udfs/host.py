@@ -77,7 +77,11 @@ def is_ours(sheet: Any) -> bool:
 
 def grids(book: Any) -> list[Grid]:
     def grid(sheet: Any) -> Grid:
-        return Grid(sheet.name, WhenNeeded(lambda: _values(sheet)))
+        def merged(row: int, column: int) -> tuple[int, int]:
+            last = sheet.range((row, column)).merge_area.last_cell
+            return last.row, last.column
+
+        return Grid(sheet.name, WhenNeeded(lambda: _values(sheet)), merged=merged)
 
     return [grid(sheet) for sheet in book.sheets if not is_ours(sheet)]
 

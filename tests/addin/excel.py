@@ -87,6 +87,8 @@ class Book(Checked):
                 if cell.value is not None
             }
             self.sheets.append(Sheet(self, sheet.title, cells))
+            areas = sheet.merged_cells.ranges
+            self.sheets[-1]._merged = {(own.min_row, own.min_col): (own.max_row, own.max_col) for own in areas}
 
     def activate(self):
         self.close()
@@ -108,7 +110,7 @@ class Sheets(list):
 class Sheet(Checked):
     def __init__(self, book, name, cells):
         self._book, self.name, self._cells, self.visible, self.charts = book, name, cells, True, []
-        self.shapes = []
+        self.shapes, self._merged = [], {}
 
     @property
     def used_range(self):
@@ -174,6 +176,10 @@ class Range(Checked):
     @formula2.setter
     def formula2(self, formula):
         self._sheet._cells[self._first] = (None, formula)
+
+    @property
+    def merge_area(self):
+        return self._sheet.range(self._first, self._sheet._merged.get(self._first))
 
     @property
     def last_cell(self):

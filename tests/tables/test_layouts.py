@@ -22,6 +22,19 @@ LAYOUTS = {
     "total": [HEADER, PUMP, VALVE, ["TOTAL:", 0.45, 4]],
     "unnamed total": [HEADER, PUMP, VALVE, [None, 0.45, 4]],
     "total with no name column": [HEADER[1:], PUMP[1:], VALVE[1:], ["Total", 4]],
+    **{
+        f"total named {own}": [HEADER, PUMP, VALVE, [own, 0.45, 4]]
+        for own in ("System", "Total cost", "Sum", "Overall")
+    },
+    "total of a design": [[*HEADER, "Qty"], [*PUMP, 2], [*VALVE, 1], [None, 0.495, 7, 3]],
+    "stages that sound like totals": [HEADER, ["Sum", 0.9, 3], ["Total station", 0.5, 1]],
+    "notes under it": [HEADER, PUMP, VALVE, ["Source: OREDA"], [], ["Prepared by", "JB"], [], ["Draft"]],
+    "a note at the side": [[*HEADER, "Notes"], PUMP, VALVE, [None, None, None, "ask the vendor"]],
+    "header again": [HEADER, PUMP, HEADER, VALVE],
+    "title block": [["Rev", 2], ["Discipline", "Reliability"], ["Author", "JB"], [], HEADER, PUMP, VALVE],
+    "unit and extended cost": [[*HEADER, "Qty", "Unit cost"], ["Pump", 0.9, 9, 3, 3], ["Valve", 0.5, 2, 2, 1]],
+    "dashes": [[*HEADER, "Max units", "FIT"], [*PUMP, "-", "–"], [*VALVE, 9, "-"]],
+    "across, with blank rows": [["Stage", "Pump", "Valve"], [], ["Reliability", 0.9, 0.5], [], ["Cost", 3, 1]],
     "units row": [HEADER, [None, "%", "(k$)"], ["Pump", 90, 3], ["Valve", 50, 1]],
     "empty name column": [HEADER, [None, 0.9, 3], [None, 0.5, 1]],
     "spellings": [["Subsystem", "R", "Unit price ($)", "k"], [*PUMP, 1], [*VALVE, None]],

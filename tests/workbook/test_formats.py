@@ -14,7 +14,7 @@ STAGES = [["Stage", "Reliability", "Cost", "Max units"], ["Pump", 0.9, 3, 9], ["
 LIMITS = [["Resource", "Limit"], ["Cost", 10]]
 
 
-def write_xlsb(path, rows):
+def write_xlsb(path, rows, merged=()):
     """No library writes this format, so LibreOffice checks that the result is one."""
 
     def record(kind, body=b""):
@@ -38,6 +38,9 @@ def write_xlsb(path, rows):
     book = (
         record(131) + record(143) + record(156, struct.pack("<II", 0, 1) + text("rId1") + text("Stages")) + record(144)
     )
+    areas = (
+        record(177, struct.pack("<I", 1)) + record(176, struct.pack("<4I", *merged)) + record(178) if merged else b""
+    )
     schemas = "http://schemas.openxmlformats.org"
     links = f'<Relationships xmlns="{schemas}/package/2006/relationships"><Relationship Id="rId1" Target="{{}}" '
     links += f'Type="{schemas}/officeDocument/2006/relationships/{{}}"/></Relationships>'
@@ -47,7 +50,7 @@ def write_xlsb(path, rows):
         archive.writestr("_rels/.rels", links.format("xl/workbook.bin", "officeDocument"))
         archive.writestr("xl/_rels/workbook.bin.rels", links.format("worksheets/sheet1.bin", "worksheet"))
         archive.writestr("xl/workbook.bin", book + record(157, bytes(26)) + record(132))
-        archive.writestr("xl/worksheets/sheet1.bin", sheet + record(146) + record(130))
+        archive.writestr("xl/worksheets/sheet1.bin", sheet + record(146) + areas + record(130))
     return path
 
 
@@ -55,6 +58,8 @@ def test_xlsb(solve, office, tmp_path):
     path = write_xlsb(tmp_path / "a.xlsb", STAGES)
     assert books.values(office.convert([path])[0], "Stages") == STAGES
     assert solve(path, "--limit", "Cost=10")["units"] == [2, 4]
+    capped = write_xlsb(tmp_path / "c.xlsb", [STAGES[0], ["Pump", 0.9, 3, 2], STAGES[2][:3]], merged=(1, 2, 3, 3))
+    assert solve(capped, "--limit", "Cost=10")["units"] == [2, 2]
     bad = write_xlsb(tmp_path / "b.xlsb", [*STAGES[:2], ["Valve", 0.5, 1, "#DIV/0!"]])
     assert (
         "Stages!D3 (Valve, Max units): the cell holds the error #DIV/0!" in solve(bad, "--limit", "Cost=10")["message"]

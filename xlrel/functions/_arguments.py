@@ -122,6 +122,12 @@ def design_of(stages: Given, options: Given, timeless: bool = False) -> Allocati
     if untimed:
         tables = replace(tables, settings=[*tables.settings, Entry.argument(stages.name, "Mission time", 1.0)])
     problem = beyond_doubt(read_problem(tables, CELL_TIME_LIMIT))
+    for stage in problem.stages:
+        if len(stage.parts) > 1 and not any(part.name or part.units is not None for part in stage.parts):
+            remedy = "Name the stages differently, or give Units for the one that is used."
+            raise InputError(
+                f"a repeated name is an alternative part, and would be left out. {remedy}", stage.parts[1].place
+            )
     olds = [stage.old for stage in problem.stages]
     for part in (*(part for _, part in problem.rows), *olds) if untimed else ():
         if part.life_hazard is None and all(part.unit) and problem.settings.measure == "reliability":

@@ -141,6 +141,8 @@ class Problem:
     """Those of the warnings that may mean a wrong answer: columns left out for their spelling."""
     structure: Block | None = None
     """None is all stages in series."""
+    left_alone: tuple[str, ...] = ()
+    """The headers of the Stages columns that play no part."""
 
     @cached_property
     def rows(self) -> tuple[tuple[Stage, Part], ...]:

@@ -75,6 +75,7 @@ def provenance(allocation: Allocation) -> Table:
         ("Method", f"{'none' if allocation.status == 'evaluated' else settings.method}. {verdict(allocation)}."),
         ("Settings", "; ".join(stated)),
         ("Structure", structure_text(problem, problem.structure)[:1000]),
+        *[("Columns not used", ", ".join(problem.left_alone[:40]))] * bool(problem.left_alone),
         *(("Assumption", line) for line in _assumptions(problem)),
         *(("Warning", line) for line in allocation.warnings[:20] or ["none"]),
         ("Input hash", input_hash(problem)),

@@ -1,5 +1,6 @@
 """Decide what each column of the Stages table means."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ from xlrel.model.usage import Usage
 from xlrel.tables import names, values
 from xlrel.tables.grid import Block, Entry, is_blank, text_of
 from xlrel.tables.names import RATES, TIMES, UNIT_DATA, Column
+from xlrel.tables.suspects import suspected
 
 _RANGE = (Column.MIN_RELIABILITY, Column.MAX_RELIABILITY)
 
@@ -67,11 +69,12 @@ class Columns:
 
     def _resource(self, entry: Entry) -> Field | None:
         wanted = names.name_of(entry.name)
+        wanted = wanted._replace(unit=wanted.unit or entry.unit)
         found = self._matching(names.resource_spellings(wanted.key), range(len(self._headers)))
         if not found:
             return None
         same_unit = [index for index in found if self._headers[index].unit.casefold() == wanted.unit.casefold()]
-        index = self._only(same_unit or found, wanted.text)
+        index = self._for_one_unit(self._only(same_unit or found, wanted.text), wanted)
         header = self._headers[index]
         if header.unit and wanted.unit and not same_unit:
             self.warnings.append(
@@ -81,6 +84,20 @@ class Columns:
         if header.key in names.OWN_NAMES:
             self._unclaimed.add(index)
         return Field(index, header.text)
+
+    def _for_one_unit(self, index: int, wanted: names.Name) -> int:
+        """In a parts list with Qty, Unit cost and Cost, it is Unit cost that one more unit takes."""
+        everywhere = [at for at in range(len(self._headers)) if at != index]
+        spellings = [own for own in names.resource_spellings(wanted.key) if "unit" in own or "each" in own]
+        if self._headers[index].key in spellings or not (each := self._matching(spellings, everywhere)):
+            return index
+        for count in self._matching(names.SPELLINGS[Column.UNITS], everywhere):
+            lines = [[values.amount(row[at]) for at in (each[0], count, index)] for row in self._block.rows]
+            if all(math.isclose(one * n, whole, rel_tol=0.01) for one, n, whole in lines if n == n):
+                return each[0]
+        unused, used = (values.quoted(self._block.header[at]) for at in (each[0], index))
+        self.warnings.append(f"{used} was read as what one unit uses. To use {unused}, name that in Limits.")
+        return index
 
     def _crew_resource(self, entry: Entry) -> Field | None:
         key = names.key(entry.name)
@@ -150,6 +167,17 @@ class Columns:
                 "Take the % out of the header, and write 0.005 or 0.5% in the cells.",
                 self._block.place(None, index, column),
             )
+        small = [own for own in plain if 0 < own <= 1]
+        if (
+            small
+            and max(plain) > 1
+            and (column.endswith(" reliability") or column in (Column.RELIABILITY, Column.SWITCH))
+        ):
+            raise InputError(
+                f"beside {max(plain):g}, {small[0]:g} could mean {small[0]:g}% or {100 * small[0]:g}%. "
+                "Take the % out of the header, and write 0.95 or 95% in the cells.",
+                self._block.place(None, index, column),
+            )
         return max(plain, default=0) > 1
 
     def _no_unit_data(self) -> InputError:
@@ -168,10 +196,15 @@ class Columns:
     def _warn_of_misspellings(self) -> None:
         absent = [column for column in Column if column not in self.named]
         for index in sorted(self._unclaimed):
-            if len(self._headers[index].key) > 3 and (close := names.nearest(self._headers[index].text, absent, 0.82)):
+            cells = [row[index] for row in self._block.rows[:200]]
+            if close := suspected(self._headers[index], cells, absent):
                 written = values.quoted(self._block.header[index])
                 self.misspelt.append(f"The column {written} was not used. If it means {close}, rename it.")
         self.warnings += self.misspelt
+
+    @property
+    def left_alone(self) -> tuple[str, ...]:
+        return tuple(text_of(self._block.header[index])[:40] for index in sorted(self._unclaimed))
 
     def unused_titles(self) -> list[str]:
         """The headers that could be resources."""

@@ -1,9 +1,9 @@
 """Cell values, and tables of them that remember where each came from."""
 
 import datetime
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from xlrel.model.errors import Place
@@ -81,6 +81,18 @@ class Grid:
     """What parts the cells, in a text file."""
     on_sheet: bool = True
     """False for a range or a table in memory, whose cells have no address."""
+    merged: Callable[[int, int], tuple[int, int]] | None = None
+    """The last row and column of the merged area that starts at a cell, all counted from 1."""
+
+    def at(self, row: int, column: int) -> Cell:
+        """Counted from 0."""
+        return self.rows[row][column] if 0 <= row < len(self.rows) and column < len(self.rows[row]) else None
+
+
+def merged_areas(read: Callable[[], Iterable[Sequence[int]]]) -> Callable[[int, int], tuple[int, int]]:
+    """For `Grid.merged`, from each area's top, left, bottom and right. They are read on first use."""
+    ends = cache(lambda: {(top, left): (bottom, right) for top, left, bottom, right in read()})
+    return lambda row, column: ends().get((row, column), (row, column))
 
 
 class WhenNeeded(Sequence[Sequence[Cell]]):
@@ -144,6 +156,8 @@ class Entry(NamedTuple):
     decimal: str | None = None
     usage: "tuple[Cell, Place] | None" = None
     """A limit's Usage cell, where it is filled."""
+    unit: str = ""
+    """One that stands in a cell of its own."""
 
     @classmethod
     def argument(cls, source: str, name: str, value: Cell) -> "Entry":

@@ -54,7 +54,10 @@ UNIT_DATA = (Column.RELIABILITY, Column.UNRELIABILITY, *RATES, *TIMES)
 """A row gives exactly one of these."""
 
 _OTHER_SPELLINGS = {
-    Column.STAGE: ("stage name", "stages", "subsystem", "phase", "component", "name", "item", "equipment"),
+    Column.STAGE: (
+        *("stage name", "stages", "stage no", "stage ID", "subsystem", "subsystem name", "phase"),
+        *("component", "name", "item", "equipment"),
+    ),
     Column.PART: ("part name", "parts", "component", "alternative", "option"),
     Column.RELIABILITY: ("unit reliability", "component reliability", "r"),
     Column.UNRELIABILITY: ("unit unreliability", "failure probability", "probability of failure", "q"),
@@ -63,15 +66,18 @@ _OTHER_SPELLINGS = {
     Column.MTBF: ("mttf",),
     Column.MIN_RELIABILITY: ("r_min", "minimum reliability"),
     Column.MAX_RELIABILITY: ("r_max", "maximum reliability"),
-    Column.REQUIRED: ("required units", "units required", "needed", "k"),
-    Column.MIN_UNITS: ("minimum units", "min qty", "n_min", "min"),
-    Column.MAX_UNITS: ("maximum units", "max qty", "n_max", "max"),
+    Column.REQUIRED: (
+        *("required units", "units required", "number required", "no required", "reqd", "units needed", "needed", "k"),
+    ),
+    Column.MIN_UNITS: ("minimum units", "min qty", "min quantity", "n_min", "min"),
+    Column.MAX_UNITS: ("maximum units", "max qty", "max quantity", "n_max", "max"),
     Column.EXISTING: ("existing units", "installed", "installed units"),
-    Column.COMMON_CAUSE: ("beta factor", "ccf"),
+    Column.COMMON_CAUSE: ("beta factor", "common cause factor", "ccf", "ccf factor"),
     Column.SWITCH: ("switch reliability",),
     Column.DORMANCY: ("dormancy factor",),
     Column.MTTR: ("repair time",),
-    Column.UNITS: ("qty", "quantity", "count", "n"),
+    Column.UNITS: ("qty", "quantity", "number of units", "no of units", "count", "n"),
+    Column.REDUNDANCY: ("redundancy type", "standby type"),
 }
 
 
@@ -98,13 +104,14 @@ def name_of(written: str) -> Name:
 
 def stage_key(name: str) -> str:
     """What decides whether two rows name one stage. Brackets count: Pump (A) is not Pump (B)."""
-    return (name if name.isascii() else unicodedata.normalize("NFKC", name)).casefold().rstrip(".")
+    return (name if name.isascii() else unicodedata.normalize("NFKC", values.plain(name))).casefold().rstrip(".")
 
 
 def key(written: str) -> str:
     return name_of(written).key
 
 
+NOTE_KEYS = {"note", "notes", "comment", "comments", "remark", "remarks"}
 OWN_NAMES = {key(column): column for column in Column}
 SPELLINGS = {column: (key(column), *map(key, _OTHER_SPELLINGS.get(column, ()))) for column in Column}
 """Each column's keys, the most certain first."""
@@ -120,7 +127,7 @@ def header_of(written: str) -> Name:
         return name
     for gap in re.finditer(r"[\s_,]+|(?=/)", written):
         front, unit = written[: gap.start()], written[gap.end() :]
-        if key(front) in _UNIT_DATA_KEYS | {"mttr", "repairrate"} and (values.span(unit) or values.rate_span(unit)):
+        if key(front) in _UNIT_DATA_KEYS | {"mttr", "repairrate"} and values.is_unit_of_time(unit):
             return Name(front, key(front), unit)
     return name
 

@@ -53,6 +53,14 @@ def read_parts(cells: Cells, resources: Sequence[Field | None], settings: Settin
     return parts
 
 
+def _one_life(given: Sequence[tuple[Column, Field, float]]) -> bool:
+    """Whether the columns are rates and an MTBF that were computed from one another."""
+    if not all(kind in (*RATES, Column.MTBF) and value for kind, _, value in given):
+        return False
+    lives = [field.hours / value if kind in RATES else value for kind, field, value in given]
+    return len({kind for kind, _, _ in given}) > 1 and math.isclose(min(lives), max(lives), rel_tol=1e-9)
+
+
 class _UnitData:
     """One unit's data, in whichever form each row gives it."""
 
@@ -93,7 +101,7 @@ class _UnitData:
     def _unit(self, row: int) -> _Unit:
         settings, error, shape = self._settings, self._cells.error, self._shapes[row]
         given = [(kind, field, value) for kind, field, own in self._data if (value := own[row]) is not None]
-        if len(given) > 1:
+        if len(given) > 1 and not _one_life(given):
             raise error(
                 row, given[1][1], f"the row gives both {given[0][0]} and {given[1][0]}. Keep one, and clear the other."
             )
@@ -133,7 +141,7 @@ class _UnitData:
         if low is None and high is None:
             kinds = " or ".join(dict.fromkeys(kind for kind, _, _ in self._data)) or Column.RELIABILITY
             where = self._data[0][1] if self._data else _RANGE[0]
-            raise error(row, where, f"the cell is blank, so the unit has no data. Fill in {kinds}.")
+            raise error(row, where, f"the cell is blank, so the unit has no data. Fill in {kinds}, or clear the row.")
         if low is None or high is None:
             missing = _RANGE[low is not None]
             raise error(row, missing, f"a reliability to be chosen needs {missing}. Give it.")

@@ -58,7 +58,8 @@ def read_problem(tables: Tables, time_limit: float = Settings.time_limit) -> Pro
         if entry is goal:
             settings = replace(settings, minimise=limits[index].resource)
     stages, links, doubts = read_stages(block, columns, list(limits), settings, faults)
-    problem = Problem(stages, tuple(limits.values()), settings, (*warnings, *doubts), tuple(columns.misspelt))
+    noted = (*warnings, *doubts), tuple(columns.misspelt)
+    problem = Problem(stages, tuple(limits.values()), settings, *noted, left_alone=columns.left_alone)
     return with_structure(problem, stated, links)
 
 

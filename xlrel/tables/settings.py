@@ -108,8 +108,8 @@ def read_settings(entries: Sequence[Entry], time_limit: float, faults: Faults) -
             return None
 
     def duration(setting: str, plain: float) -> float | None:
-        """A time in hours, whose unit may stand in the value or in brackets after the name."""
-        unit = names.name_of(given[setting].name).unit if setting in given else ""
+        """A time in hours, whose unit may stand in the value, beside it, or in brackets after the name."""
+        unit = given[setting].unit or names.name_of(given[setting].name).unit if setting in given else ""
         if (length := values.span(unit) if unit else plain) is None:
             remedy = "Write hours, days, weeks, months or years."
             raise InputError(f"{values.quoted(unit)} is not a unit of time. {remedy}", given[setting].name_place)

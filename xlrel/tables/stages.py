@@ -11,6 +11,7 @@ from xlrel.model.problem import MOST_UNITS, Part, Repair, Settings, Stage
 from xlrel.tables import names, values
 from xlrel.tables.cells import Cells, text
 from xlrel.tables.columns import Columns, Field
+from xlrel.tables.entries import cell_key
 from xlrel.tables.grid import MOST_ROWS, Block, Cell
 from xlrel.tables.names import Column
 from xlrel.tables.parts import read_parts
@@ -47,11 +48,14 @@ def read_stages(block: Block, columns: Columns, resources: Sequence[int], settin
     reader = _StageReader(cells, settings, [columns.crew_resources[index] for index in resources])
     stages, links, warnings = [], [], []
     linked = Column.FROM in columns.named or Column.TO in columns.named
+    # Under Component, the rows of a subsystem are as likely to be all needed as to be a choice.
+    field = columns.named.get(Column.PART)
+    as_listed = field is not None and cell_key(block.header[field.index]) == "component"
     for rows in groups:
         own = tuple([part for row in rows if (part := parts[row])])
         if len(own) < len(rows) or not cells.failed.isdisjoint(rows):
             continue
-        if len(own) > 1 and not any(part.name for part in own):
+        if len(own) > 1 and (as_listed or not any(part.name for part in own)):
             warnings.append(
                 f"{own[1].place} was read as an alternative part, because the stage has {len(own)} rows. "
                 "If they are separate stages, name them differently."

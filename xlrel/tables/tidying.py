@@ -1,22 +1,35 @@
-"""Take out of a Stages table what people put in it besides parts: totals, a row of units, an unused name column."""
+"""Take out of a Stages table what people put in it besides parts: notes, totals, units of time, marks for a blank."""
 
-import math
 import re
 from dataclasses import replace
 
+import numpy as np
+
+from xlrel.model.errors import InputError
 from xlrel.tables import names, values
 from xlrel.tables.entries import cell_key
-from xlrel.tables.grid import Block, Cell, is_blank, text_of
+from xlrel.tables.grid import Block, is_blank, text_of
 from xlrel.tables.names import Column
 
-_TOTAL = re.compile(r"\s*(grand |sub-? ?|system )?(totals?|sum)\s*(\(.*\))?:?\s*", re.I)
+_TOTAL = re.compile(r"\s*(grand |sub-? ?|system )?totals?\s*(\(.*\))?:?\s*", re.I)
+_PERHAPS_TOTAL = re.compile(r"((totals?|sum|system|overall|whole|gesamt|σ|cost|price|weight|reliability)[ :]*)+", re.I)
+_NOTE = re.compile(
+    r"\*|(notes?|sources?|refs?|nb)\b ?[0-9]*[:.]|(prepared|checked|approved|reviewed|issued) by\b"
+    r"|(notes?|author|date|rev|revision):?$",
+    re.I,
+)
+_DASHES, _DITTOS = frozenset("-–—"), frozenset(['"', "''", "”", "“", "〃", "ditto", "Ditto", "-do-"])
+_LENGTHS = {key for column in (*names.TIMES, Column.MTTR) for key in names.SPELLINGS[column]}
+_TIMED = {*_LENGTHS, *names.SPELLINGS[Column.FAILURE_RATE], *names.SPELLINGS[Column.REPAIR_RATE]}
+_OPTIONAL = names.KNOWN_KEYS.difference(*(names.SPELLINGS[own] for own in (Column.STAGE, Column.FROM, Column.TO)))
 _NO_UNIT = {"", "-", "–", "—", "unit", "units", "text", "name"}
 
 
 def tidied(block: Block) -> Block:
     keys = [cell_key(cell) for cell in block.header]
     name = next((keys.index(key) for key in names.SPELLINGS[Column.STAGE] if key in keys), None)
-    block = _without_totals(_with_units_in_the_header(block, name), name, keys)
+    block = _without_marks(_without_notes(_with_units_in_the_header(block, name), keys), name)
+    block = _with_units_from_columns(_without_totals(block, name, keys))
     if name is not None and len(block.rows) and all(is_blank(row[name]) for row in block.rows):
         return replace(block, header=[None if at == name else cell for at, cell in enumerate(block.header)])
     return block
@@ -45,38 +58,93 @@ def _with_units_in_the_header(block: Block, name: int | None) -> Block:
     return replace(_without(block, {0}, [f"The row of {where} was read as the columns' units."]), header=header)
 
 
+def _without_notes(block: Block, keys: list[str]) -> Block:
+    """Text that says it is a note, or that stands alone after a blank row; and the header where it is printed again."""
+    data = [at for at, cell in enumerate(block.header) if names.is_unit_data(text_of(cell)[:100])][:1]
+    left_out, warnings = set(), []
+    for at, row in enumerate(block.rows):
+        if not data or type(row[data[0]]) is float:
+            continue
+        filled = [
+            cell for cell, key in zip(row, keys, strict=True) if key not in names.NOTE_KEYS and not is_blank(cell)
+        ]
+        if not filled or list(row) == list(block.header):
+            left_out.add(at)
+        elif at and len(filled) < 3 and isinstance(row[0], str) and not any(values.amount(own) >= 0 for own in filled):
+            apart = len(filled) == 1 < len(row) and block.row_numbers[at - 1] + 1 < block.row_numbers[at]
+            if (apart or _NOTE.match(row[0].strip())) and not _TOTAL.fullmatch(row[0]):
+                left_out.add(at)
+                warnings.append(f"{block.place(at, 0)} was read as a note, not as a stage.")
+    return _without(block, left_out, warnings) if left_out else block
+
+
 def _without_totals(block: Block, name: int | None, keys: list[str]) -> Block:
     totals = {}
     for at, row in enumerate(block.rows):
         first = row[name or 0]
         if first is None:  # the label may stand in another column
             first = next((cell for cell in row if not is_blank(cell)), None)
-        if type(first) is str and _TOTAL.fullmatch(first):
+        if type(first) is str and (_TOTAL.fullmatch(first) or (cell_key(first) == "sum" and row.index(first) != name)):
             totals[at] = row.index(first)
-    if not totals and len(block.rows) > 2 and _is_unnamed_total(block, name, keys):
+    if not totals and len(block.rows) > 2 and _sums_up(block, name, keys):
         totals[len(block.rows) - 1] = name or 0
     warnings = [f"{block.place(at, column)} was read as a total, and left out." for at, column in totals.items()]
     return _without(block, set(totals), warnings) if totals else block
 
 
-def _is_unnamed_total(block: Block, name: int | None, keys: list[str]) -> bool:
-    """Whether the last row has no name, and every resource in it is the sum of those above."""
+def _sums_up(block: Block, name: int | None, keys: list[str]) -> bool:
+    """Whether the last row, which has no name or one such as System, is a total by its figures."""
     *above, last = block.rows
-    if any(map(values.is_words, last)) or (name is not None and not is_blank(last[name])):
+    label = "" if name is None else text_of(last[name])
+    if not _PERHAPS_TOTAL.fullmatch(label[:60]) and (label or any(map(values.is_words, last))):
         return False
     data = [at for at, cell in enumerate(block.header) if names.is_unit_data(text_of(cell))]
-    if name is None and not all(is_blank(last[at]) for at in data):
+    no_data = all(is_blank(last[at]) for at in data)
+    if name is None and not no_data:
         return False
-    resources = [
-        at for at, key in enumerate(keys) if key not in names.KNOWN_KEYS and at not in data and not is_blank(last[at])
-    ]
-    return bool(resources) and all(
-        math.isclose(_amount(last[at]), sum(_amount(row[at]) for row in above)) for at in resources
-    )
+    table = np.array([list(map(values.amount, row)) for row in block.rows])
+    counted = [keys.index(key) for key in names.SPELLINGS[Column.UNITS] if key in keys][:1]
+    counts = np.column_stack([np.ones(len(above)), table[:-1, counted]]).T[:, :, None]
+    with np.errstate(all="ignore"):
+        sums = (counts * table[:-1]).sum(axis=1)
+        in_series = np.vstack([sums, (1 - (1 - table[:-1]) ** counts).prod(axis=1), 1 / (1 / table[:-1]).sum(axis=0)])
+    resources = [at for at, key in enumerate(keys) if key not in names.KNOWN_KEYS and at not in data]
+    summed = (np.isclose(sums, table[-1], rtol=1e-9, atol=0) & (sums > 0))[:, resources].any()
+    figure = np.isclose(in_series, table[-1], rtol=1e-3, atol=0)[:, data].any()
+    if label:
+        return bool(summed or no_data or (figure and np.isnan(table[-1, resources]).all()))
+    return bool(summed and (no_data or figure))
 
 
-def _amount(cell: Cell) -> float:
-    try:
-        return values.number(cell, None)
-    except values.BadValue:
-        return math.nan
+def _with_units_from_columns(block: Block) -> Block:
+    """A column of units of time belongs to the one before it."""
+    for at in range(1, len(block.header)):
+        before = names.header_of(text_of(block.header[at - 1])[:100])
+        if before.key not in _TIMED or not cell_key(block.header[at]).endswith(("unit", "units", "uom")):
+            continue
+        units = [text_of(row[at])[:40] for row in block.rows]
+        if not any(units) or not all(map(values.is_unit_of_time, set(units) - {""})):
+            continue
+        header, rows = [*block.header[:at], None, *block.header[at + 1 :]], [list(row) for row in block.rows]
+        if len({unit for unit, row in zip(units, rows, strict=True) if not is_blank(row[at - 1])}) == 1:
+            header[at - 1] = f"{before.text} ({max(units)})"
+        elif before.key in _LENGTHS:
+            for row, unit in zip(rows, units, strict=True):
+                row[at - 1] = f"{text_of(row[at - 1])} {unit}" if values.amount(row[at - 1]) >= 0 else row[at - 1]
+        else:
+            raise InputError(
+                "the rates are in different units. Give each unit a column of its own.", block.place(None, at)
+            )
+        block = replace(block, header=header, rows=rows)
+    return block
+
+
+def _without_marks(block: Block, name: int | None) -> Block:
+    """A ditto mark for a name, and a dash for a number that may be left out, are blanks."""
+    marks = {at: _DASHES for at, own in enumerate(block.header) if names.header_of(text_of(own)[:100]).key in _OPTIONAL}
+    marks |= {} if name is None else {name: _DITTOS}
+    found = [at for at, own in marks.items() if not own.isdisjoint([row[at] for row in block.rows])]
+    if not found:
+        return block
+    rows = [[None if at in found and cell in marks[at] else cell for at, cell in enumerate(row)] for row in block.rows]
+    return replace(block, rows=rows)

@@ -44,7 +44,7 @@ def quoted(cell: Cell) -> str:
     return f'"{text[:40]}…"' if len(text) > 41 else f'"{text}"'
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     """Text without the characters that only look like spaces, minus signs and apostrophes."""
     if text.isascii():
         return " ".join(text.split())
@@ -54,7 +54,7 @@ def _plain(text: str) -> str:
 
 def _readings(text: str) -> dict[str, float]:
     """The number that a text spells under each decimal mark that makes sense of it."""
-    text = _plain(text)
+    text = plain(text)
     dressed = _DRESSED.fullmatch(text) if len(text) < 100 else None
     if not dressed or (dressed[1] and dressed[2]):
         return {}
@@ -91,6 +91,14 @@ def number(cell: Cell, decimal: str | None) -> float:
     raise BadValue(f"{text_of(cell)[:20]} is not a usable number. Write one from 0 to {_LARGEST:g}.")
 
 
+def amount(cell: Cell) -> float:
+    """NaN for a cell that is not a number."""
+    try:
+        return number(cell, None)
+    except BadValue:
+        return math.nan
+
+
 def signed(cell: Cell, decimal: str | None) -> float:
     value = _as_float(cell, decimal)
     return math.copysign(number(abs(value), decimal), value)
@@ -104,7 +112,9 @@ def _as_float(cell: Cell, decimal: str | None) -> float:
     if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
         raise BadValue(f"the cell holds a date or time, {cell}. Format it as General and type the number again.")
     readings = _readings(text(cell))
-    if decimal in readings:
+    # Money rarely has three decimals, so 3.000 € is not taken for 3 on the word of other cells.
+    doubtful = len(readings) == 2 and re.search(_CURRENCY, str(cell), re.I)
+    if decimal in readings and not (doubtful and readings[decimal] < max(readings.values())):
         return readings[decimal]
     if len(values := set(readings.values())) == 1:
         return values.pop()
@@ -162,16 +172,24 @@ def hours(cell: Cell, decimal: str | None, unit: float = 1.0) -> float:
     """A length of time in hours: a number of `unit` hours, or text with its own unit, such as `5 years`."""
     if isinstance(cell, datetime.timedelta):
         return number(cell.total_seconds() / 3600, decimal)
-    if isinstance(cell, str) and len(cell) < 100 and (timed := _TIME.fullmatch(_plain(cell))):
+    if isinstance(cell, str) and len(cell) < 100 and (timed := _TIME.fullmatch(plain(cell))):
         if timed[2].lower() not in HOURS:
             raise BadValue(f"{quoted(timed[2])} is not a unit of time. Write hours, days, weeks, months or years.")
         cell, unit = timed[1], HOURS[timed[2].lower()]
     return number(cell, decimal) * unit
 
 
+def _plain_digits(raised: str) -> str:
+    return unicodedata.normalize("NFKC", raised)
+
+
+def is_unit_of_time(unit: str) -> bool:
+    return bool(span(unit) or rate_span(unit))
+
+
 def span(unit: str) -> float | None:
     """The hours in a header's unit of time, such as `years`, `1000 h` or `million hours`."""
-    unit = re.sub(r"[⁰¹²³⁴-⁹]+", lambda power: "^" + unicodedata.normalize("NFKC", power[0]), unit.lower())
+    unit = re.sub(r"[⁰¹²³⁴-⁹]+", lambda power: "^" + _plain_digits(power[0]), unit.lower())
     found = _SPAN.fullmatch(re.sub(r"^in\b|operating|[\s_]|,(?=[0-9]{3})|\.$", "", unit.strip()))
     if not found or found[4] not in HOURS:
         return None
@@ -182,10 +200,11 @@ def span(unit: str) -> float | None:
 def rate_span(unit: str) -> float | None:
     """The hours that a header's rate is counted over: a million for `per million hours`, `1/10^6 h` or `FPMH`."""
     unit = unit.lower().replace("_", " ").strip()
+    unit = re.sub(r"10(?:⁻([⁰¹²³⁴-⁹]+)|-([0-9]+))", lambda own: "10^-" + (own[2] or _plain_digits(own[1])), unit)
     if named := {"fit": 1e9, "fits": 1e9, "fpmh": 1e6}.get(unit):
         return named
     if found := re.fullmatch(
-        r"(?:in )?(failures?|fails|f|1|%|(?:[x×] ?)?(?:1e|10\^)-([0-9]{1,2}))? ?(?:per|/)(.+)", unit
+        r"(?:in )?(failures?|fails|f|1|%|(?:[x×] ?)?(?:1?e|10\^)-([0-9]{1,2}))? ?(?:per|/)(.+)", unit
     ):
         length = span(found[3])
         return length and length * (100.0 if found[1] == "%" else 10.0 ** int(found[2] or 0))

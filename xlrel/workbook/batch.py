@@ -71,29 +71,25 @@ def run(
     """Each job's outcome, in order. If a worker dies, `replacement` makes executors to carry on with."""
     waiting = collections.deque(jobs)
     running: collections.deque[tuple[Job, Future[Outcome]]] = collections.deque()
-    try:
-        while waiting or running:
-            while waiting and len(running) < _AHEAD:
-                job = waiting.popleft()
-                running.append((job, _submitted(job, executor)))
-            job, future = running.popleft()
-            if not isinstance(future.exception(), BrokenExecutor):
-                yield future.result()
-            elif replacement is None:
-                yield _died(job)
-            else:
-                # Any running file may be the cause, so this one is tried alone and the rest are handed out again.
-                with replacement() as alone:
-                    retry = _submitted(job, alone)
-                    outcome = _died(job) if retry.exception() else retry.result()
-                yield outcome
-                executor = replacement()
-                running = collections.deque(
-                    (job, _submitted(job, executor) if future.exception() else future) for job, future in running
-                )
-    finally:
-        for _, future in running:
-            future.cancel()
+    while waiting or running:
+        while waiting and len(running) < _AHEAD:
+            job = waiting.popleft()
+            running.append((job, _submitted(job, executor)))
+        job, future = running.popleft()
+        if not isinstance(future.exception(), BrokenExecutor):
+            yield future.result()
+        elif replacement is None:
+            yield _died(job)
+        else:
+            # Any running file may be the cause, so this one is tried alone and the rest are handed out again.
+            with replacement() as alone:
+                retry = _submitted(job, alone)
+                outcome = _died(job) if retry.exception() else retry.result()
+            yield outcome
+            executor = replacement()
+            running = collections.deque(
+                (job, _submitted(job, executor) if future.exception() else future) for job, future in running
+            )
 
 
 def _submitted(job: Job, executor: Executor) -> Future[Outcome]:

@@ -19,6 +19,7 @@ _BUILT_IN_DATES = {*range(14, 23), *range(27, 37), 45, 47, *range(50, 59)}
 _BUILT_IN_DURATION = 46
 _FORMULA = re.compile(rb"f>")
 """The end of a formula. Those that are shared may be empty, but the first of each group is not."""
+_MERGED = re.compile(rb"""mergeCell\s+ref\s*=\s*["']([\w$:]+)["']""")
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|e[+-]', re.I)
 
 
@@ -66,17 +67,21 @@ class Book:
 
     def holds(self, tab: Tab, pattern: re.Pattern[bytes]) -> bool:
         """Whether a sheet's XML may hold a short pattern, found without parsing it."""
+        return any(pattern.search(piece) or b"\0" in piece[:4] for piece in self._pieces(tab))
+
+    def _pieces(self, tab: Tab) -> Iterator[bytes]:
+        """A sheet's XML, each piece overlapping the last."""
         with self.package.open(tab.link.target) as stream:
             tail = b""
             while piece := stream.read(1 << 20):
-                if pattern.search(tail + piece) or b"\0" in piece[:4]:
-                    return True
-                tail = piece[-32:]
-        return False
+                yield tail + piece
+                tail = piece[-128:]
 
     def merged(self, tab: Tab) -> list[Area]:
-        references = re.findall(r"""mergeCell\s+ref\s*=\s*["']([^"']+)""", self.package.text(tab.link.target))
-        return list(map(area_of, references))
+        found: dict[bytes, None] = {}
+        for piece in self._pieces(tab):
+            found |= dict.fromkeys(_MERGED.findall(piece.replace(b"\0", b"")))  # UTF-16 too
+        return [area_of(reference.decode()) for reference in found]
 
     def written_by_xlrel(self, tab: Tab) -> bool:
         if tab.link.kind != "worksheet":

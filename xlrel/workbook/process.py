@@ -21,7 +21,7 @@ from xlrel.workbook.book import Book
 from xlrel.workbook.converting import input_sheets
 from xlrel.workbook.formulas.calculation import Calculation
 from xlrel.workbook.formulas.storing import store
-from xlrel.workbook.saving import save
+from xlrel.workbook.saving import save_output
 from xlrel.workbook.source import open_source
 
 _FAULTS_IN_MESSAGE = 3
@@ -99,14 +99,18 @@ def _process(job: Job) -> Outcome:
     allocation, warnings = _solved(job, source.grids, calculation.has_ours)
     if calculation.has_ours:
         store(calculation)
+    ours = {tab.name for tab in calculation.book.worksheets if calculation.book.written_by_xlrel(tab)}
+    if ours and not allocation:
+        warnings.append(
+            "No tables were solved, so the result sheets are those of an earlier run. Give its --limit again."
+        )
     if allocation:
-        ours = {tab.name for tab in calculation.book.worksheets if calculation.book.written_by_xlrel(tab)}
         sheets, warnings = report_sheets(allocation, _overrides(job))
         add_sheets(package, sheets, SHEET_NAMES)
         if ours:  # the user's own formulas may read the sheets that were just replaced
             calculations.append(Calculation(Book(package), rewritten=ours))
             store(calculations[-1])
-    save(job.output, package.to_bytes())
+    warnings += save_output(job.output, package.to_bytes())
     if allocation:
         outcome = _success(job, allocation, f"{verdict(allocation)}.")
     else:
@@ -140,7 +144,7 @@ def _converted(job: Job, grids: Sequence[Grid]) -> Outcome:
     sheets, warnings = report_sheets(allocation, _overrides(job))
     for sheet in sheets:  # the user's own sheets keep their names
         sheet.name = free_name(sheet.name, (own.name for own in inputs))
-    save(job.output, new_workbook([*sheets, *inputs]))
+    warnings += save_output(job.output, new_workbook([*sheets, *inputs]))
     new = (
         f"Sheets cannot be added to a {job.file.suffix.lower()} file, so the output is a new .xlsx workbook of values."
     )

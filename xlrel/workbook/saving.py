@@ -2,11 +2,13 @@
 
 import contextlib
 import errno
+import itertools
 import os
 import sys
 from pathlib import Path
 
 from xlrel.model.errors import InputError
+from xlrel.workbook.zipping import saved_elsewhere
 
 
 def save(path: Path, data: bytes) -> None:
@@ -23,6 +25,23 @@ def save(path: Path, data: bytes) -> None:
     finally:
         with contextlib.suppress(OSError):
             temporary.unlink()
+
+
+def save_output(path: Path, data: bytes) -> list[str]:
+    """An earlier output that was since saved from Excel may hold the user's work, and is kept. Gives warnings."""
+    if not (os.path.isfile(path) and saved_elsewhere(path)):  # noqa: PTH113  (Path.is_file raises on too long a name)
+        save(path, data)
+        return []
+    stem = path.stem.removesuffix(".solved")
+    names = (path.with_name(f"{stem}.edited-{number}.solved{path.suffix}") for number in itertools.count(1))
+    kept = next(name for name in names if not os.path.lexists(name))
+    save(kept, path.read_bytes())
+    try:
+        save(path, data)
+    except InputError:
+        kept.unlink()
+        raise
+    return [f"{path.name} had been saved by another program, so that version is kept as {kept.name}."]
 
 
 def _written_unnamed(path: Path, data: bytes) -> bool:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from xlrel.model.errors import InputError
 from xlrel.reports.sheet import bears_mark
-from xlrel.tables.grid import Cell, Grid, WhenNeeded, without_areas
+from xlrel.tables.grid import Cell, Grid, WhenNeeded, merged_areas, without_areas
 from xlrel.workbook import xml
 from xlrel.workbook.book import Book
 from xlrel.workbook.formulas.calculation import Calculation
@@ -80,4 +80,4 @@ def _grid(calculation: Calculation, sheet: int) -> Grid:
         nodes = (node for node in calculation.nodes.values() if node.spot.sheet == sheet and node.ours)
         return without_areas(cells.rows, [node.area for node in nodes if node.area.size > 1])
 
-    return Grid(tab.name, WhenNeeded(rows))
+    return Grid(tab.name, WhenNeeded(rows), merged=merged_areas(lambda: calculation.book.merged(tab)))

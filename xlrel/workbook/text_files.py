@@ -8,7 +8,7 @@ import re
 from collections import Counter
 
 from xlrel.model.errors import InputError, Place
-from xlrel.tables import names
+from xlrel.tables import names, values
 from xlrel.tables.grid import MOST_ROWS, Cell, Grid, with_errors
 from xlrel.workbook.cells import MOST_CELLS
 
@@ -28,6 +28,8 @@ def read_text(data: bytes, name: str) -> Grid:
     size = filled = 0
     try:
         for row in csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True):
+            if any("\n" in cell or "\r" in cell for cell in row) and _swallows_a_row(row, delimiter):
+                raise csv.Error
             rows.append([with_errors(cell or None) for cell in row])
             if (filled := filled + any(row)) > MOST_ROWS + 1_000:
                 break  # the table will be refused
@@ -37,6 +39,12 @@ def read_text(data: bytes, name: str) -> Grid:
         place = Place(name, len(rows) + 1)
         raise InputError("a quotation mark opens here and is not closed. Close or remove it.", place) from None
     return Grid(name, rows, "." if delimiter == "," else None, delimiter)
+
+
+def _swallows_a_row(row: list[str], delimiter: str) -> bool:
+    """Whether a quoted cell runs on over a line that holds numbers between delimiters, as after a stray inch mark."""
+    lines = (line.split(delimiter) for cell in row for line in cell.splitlines()[1:])
+    return any(len(own) > 1 and any(cell.strip() and not values.is_words(cell) for cell in own[1:]) for own in lines)
 
 
 def _decoded(data: bytes) -> str:

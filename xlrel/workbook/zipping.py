@@ -4,6 +4,7 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Iterable
+from pathlib import Path
 from typing import NamedTuple
 
 _UTF8, _FIRST_DAY_OF_1980, _VERSION = 0x800, 0x21, 20
@@ -51,3 +52,13 @@ def archive(members: Iterable[Member]) -> bytes:
         body += b"PK\3\4" + described + encoded + content
         count += 1
     return bytes(body + directory + b"PK\5\6" + struct.pack("<4H2IH", 0, 0, count, count, len(directory), len(body), 0))
+
+
+def saved_elsewhere(path: Path) -> bool:
+    """Whether a file is a whole archive that some other program wrote last: each fills in these fields its own way."""
+    try:
+        with zipfile.ZipFile(path) as found:
+            marks = {(own.create_version, own.flag_bits & ~_UTF8, own.date_time[0]) for own in found.infolist()}
+    except (OSError, zipfile.BadZipFile, ValueError, NotImplementedError):
+        return False
+    return marks != {(_VERSION, 0, 1980)}

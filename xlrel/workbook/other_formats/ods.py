@@ -5,9 +5,9 @@ import re
 from xml.etree.ElementTree import Element, ParseError, iterparse
 
 from xlrel.model.errors import InputError
-from xlrel.tables.grid import Cell, CellError, Grid, with_errors
+from xlrel.tables.grid import Cell, CellError, Grid, merged_areas, with_errors
 from xlrel.workbook import xml
-from xlrel.workbook.cells import LAST_COLUMN, LAST_ROW, MOST_CELLS, too_many_cells
+from xlrel.workbook.cells import LAST_COLUMN, LAST_ROW, MOST_CELLS, Area, too_many_cells
 from xlrel.workbook.package import Package
 
 _OFFICE, _TABLE, _TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{own}:1.0}}" for own in ("office", "table", "text"))
@@ -23,11 +23,15 @@ def read_ods(data: bytes) -> list[Grid]:
         raise InputError("The file is named .ods but is not one. If it is an Excel workbook, name it .xlsx.")
     grids: list[Grid] = []
     rows: list[list[Cell]] = []
+    areas: list[Area] = []
     blank = size = 0
     try:
         for _, element in iterparse(package.checked("content.xml")):
             if element.tag == f"{_TABLE}table-row":
-                row, repeats = _row(element), int(element.get(f"{_TABLE}number-rows-repeated", "1"))
+                row, repeats = (
+                    _row(element, len(rows) + blank + 1, areas),
+                    int(element.get(f"{_TABLE}number-rows-repeated", "1")),
+                )
                 element.clear()
                 blank += 0 if row else repeats  # formatting may repeat an empty row a million times
                 if row and ((size := size + repeats * len(row)) > MOST_CELLS or len(rows) + blank > LAST_ROW):
@@ -36,8 +40,8 @@ def read_ods(data: bytes) -> list[Grid]:
                     rows += [[]] * blank + [row] * repeats
                     blank = 0
             elif element.tag == f"{_TABLE}table":
-                grids.append(Grid(element.get(f"{_TABLE}name", ""), rows))
-                rows, blank = [], 0
+                grids.append(Grid(element.get(f"{_TABLE}name", ""), rows, merged=merged_areas(areas.copy)))
+                rows, areas, blank = [], [], 0
     except InputError:
         raise
     except (ParseError, ValueError, KeyError, OverflowError):
@@ -45,13 +49,15 @@ def read_ods(data: bytes) -> list[Grid]:
     return grids
 
 
-def _row(element: Element) -> list[Cell]:
+def _row(element: Element, number: int, merged: list[Area]) -> list[Cell]:
     cells: list[Cell] = []
     column = 0
     for cell in element:
         start, column = column, min(column + int(cell.get(f"{_TABLE}number-columns-repeated", "1")), LAST_COLUMN)
         if (value := _value(cell)) is not None:
             cells += [None] * (start - len(cells)) + [value] * (column - start)
+            down, across = (int(cell.get(f"{_TABLE}number-{way}-spanned", "1")) for way in ("rows", "columns"))
+            merged += [Area(number, start + 1, number + down - 1, start + across)] * (down * across > 1)
     return cells
 
 
@@ -62,6 +68,8 @@ def _value(cell: Element) -> Cell:
         return CellError(text or "#VALUE!")
     if isinstance(error := with_errors(text), CellError):
         return error
+    if kind == "float" and text in ("TRUE", "FALSE"):
+        return text == "TRUE"
     if kind in ("float", "percentage", "currency"):
         return float(cell.attrib[f"{_OFFICE}value"])
     if kind == "boolean":

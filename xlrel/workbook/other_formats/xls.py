@@ -5,7 +5,7 @@ import io
 from typing import Any
 
 from xlrel.model.errors import InputError
-from xlrel.tables.grid import Cell, CellError, Grid
+from xlrel.tables.grid import Cell, CellError, Grid, merged_areas
 from xlrel.workbook import xml
 from xlrel.workbook.cells import MOST_CELLS, dated, too_many_cells
 
@@ -17,17 +17,22 @@ def read_xls(data: bytes) -> list[Grid]:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return CellError(xlrd.error_text_from_code.get(cell.value, "#VALUE!"))
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return dated(cell.value, "date", epoch)
+            pattern = book.format_map[book.xf_list[cell.xf_index].format_key].format_str.lower()
+            return dated(cell.value, "duration" if "[h" in pattern else "date", epoch)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else None if cell.value == "" else cell.value
 
     try:
-        book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True, on_demand=True)
+        book = xlrd.open_workbook(
+            file_contents=data, logfile=io.StringIO(), ragged_rows=True, on_demand=True, formatting_info=True
+        )
         epoch = datetime.datetime(1904, 1, 1) if book.datemode else datetime.datetime(1899, 12, 30)
         grids, size = [], 0
         for sheet in map(book.sheet_by_index, range(book.nsheets)):
             if (size := size + sum(map(sheet.row_len, range(sheet.nrows)))) > MOST_CELLS:
                 raise too_many_cells(sheet.name)
-            grids.append(Grid(sheet.name, [list(map(value, row)) for row in sheet.get_rows()]))
+            areas = [(top + 1, left + 1, bottom, right) for top, bottom, left, right in sheet.merged_cells]
+            rows = [list(map(value, row)) for row in sheet.get_rows()]
+            grids.append(Grid(sheet.name, rows, merged=merged_areas(areas.copy)))
         return grids
     except InputError:
         raise

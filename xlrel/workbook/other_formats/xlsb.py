@@ -5,12 +5,12 @@ import struct
 from collections.abc import Iterator
 
 from xlrel.model.errors import InputError
-from xlrel.tables.grid import Cell, CellError, Grid
+from xlrel.tables.grid import Cell, CellError, Grid, merged_areas
 from xlrel.workbook import xml
-from xlrel.workbook.cells import MOST_CELLS, SheetCells, too_many_cells
+from xlrel.workbook.cells import MOST_CELLS, Area, SheetCells, too_many_cells
 from xlrel.workbook.package import Package
 
-_ROW, _SHEET = 0, 156
+_ROW, _SHEET, _MERGED = 0, 156, 176
 _VALUES, _ERRORS = range(2, 12), (3, 11)
 _CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
@@ -27,15 +27,15 @@ def read_xlsb(data: bytes) -> list[Grid]:
     parts = {link.id: link.target for link in package.links(part) if link.kind == "worksheet"}
     try:
         sheets = [_strings(body, 8) for kind, body in _records(package.data(part)) if kind == _SHEET]
-        errors = {name: _errors(package.data(parts[link]), name) for link, name in sheets if link in parts}
+        found = {name: _errors_and_merges(package.data(parts[link]), name) for link, name in sheets if link in parts}
         book, grids = CalamineWorkbook.from_filelike(io.BytesIO(data)), []
-        for name, own in errors.items():
+        for name, (own, areas) in found.items():
             rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
             values: list[list[Cell]] = [[None if cell == "" else cell for cell in row] for row in rows]
             cells = SheetCells(values)
             for (row, column), error in own.items():
                 cells.set(row, column, error)
-            grids.append(Grid(name, cells.rows))
+            grids.append(Grid(name, cells.rows, merged=merged_areas(areas.copy)))
         return grids
     except (InputError, KeyboardInterrupt):
         raise
@@ -65,16 +65,19 @@ def _strings(body: bytes, at: int) -> list[str]:
     return found
 
 
-def _errors(data: bytes, name: str) -> dict[tuple[int, int], CellError]:
+def _errors_and_merges(data: bytes, name: str) -> tuple[dict[tuple[int, int], CellError], list[Area]]:
     """It also refuses a sheet whose rectangle of values is too large for python-calamine to hold."""
-    errors, row, width = {}, 0, 0
+    errors, areas, row, width = {}, [], 0, 0
     for kind, body in _records(data):
         if kind == _ROW:
             row = int.from_bytes(body[:4], "little") + 1
+        elif kind == _MERGED:
+            top, bottom, left, right = (own + 1 for own in struct.unpack_from("<4I", body))
+            areas.append(Area(top, left, bottom, right))
         elif kind in _VALUES:
             column = int.from_bytes(body[:4], "little") + 1
             if row * (width := max(width, column)) > MOST_CELLS:
                 raise too_many_cells(name)
             if kind in _ERRORS:
                 errors[row, column] = CellError(_CODES.get(body[8], "#VALUE!"))
-    return errors
+    return errors, areas
