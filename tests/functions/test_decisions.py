@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import xlrel
-from tests import oracle, problems, published, structures
+from tests import books, oracle, problems, published, structures
 from xlrel import functions as f
 from xlrel.solvers import frontier
 
@@ -60,7 +60,11 @@ def test_the_least_increase_that_helps_equals_enumeration():
         rows, limits = problems.large(3, 2, seed, most=4, budget=2)
         best = max(value for _, value in oracle.designs(rows, limits))
         table = f.RELLIMITS(rows, limits)
-        for name, binds, needed in zip(limits, column(table, "Binds"), column(table, "New limit"), strict=True):
+        together = (
+            set(column(table, "Binds")[:2]) == {"no"} and max(value for _, value in oracle.designs(rows, {})) > best
+        )
+        assert len(table) == 3 + together and table[-1][0].startswith("The limits bind together") == together
+        for name, binds, needed in zip(limits, column(table, "Binds"), column(table, "New limit"), strict=False):
             better = [
                 oracle.use(rows, units, name)
                 for units, value in oracle.designs(rows, limits | {name: None})
@@ -110,7 +114,8 @@ def test_what_if_solves_the_changed_data():
         ]
         best = max(oracle.designs(changed, {"Cost": 10}), key=lambda design: design[1])[0]
         assert works == pytest.approx(float(oracle.reliability(changed, [2, 4])))
-        assert (changes, units) == (("no", "") if best == [2, 4] else ("yes", f"{best[0]}, {best[1]}"))
+        moves = [f"Stage {at}: {old}→{new}" for at, old, new in zip((1, 2), (2, 4), best, strict=True) if old != new]
+        assert (changes, units) == (("no", "") if best == [2, 4] else ("yes", "; ".join(moves)))
 
 
 @pytest.mark.parametrize(
@@ -192,3 +197,19 @@ def test_the_input_hash_follows_the_data_and_not_the_layout():
         return dict(f.RELABOUT(stages, 10))["Input hash"]
 
     assert of([["A", 0.9, 3]]) == of([["cost", "Stage", "Reliability"], ["$3", "A", "90%"]]) != of([["A", 0.91, 3]])
+
+
+def test_a_stage_with_no_units_hides_no_single_point_and_gets_no_share():
+    rows = [["Stage", "Reliability", "Units"], ["Main", 0.9, 1], ["Backup", 0.9, 0]]
+    assert f.RELCUTSETS(rows, "structure=parallel")[1:] == [["Main", 1, 0.1, "single point of failure"]]
+    for method in ("equal", "arinc"):
+        (only,) = f.RELAPPORTION(rows, 0.99, method, "structure=parallel")[1:]
+        assert only[:3] == ["Main", 1, pytest.approx(0.99)]
+
+
+def test_what_a_target_asks_of_each_unit(solve, tmp_path):
+    rows = [{"Stage": "Pair", "MTBF": 5000, "Units": 2}, {"Stage": "Single", "MTBF": 9000, "Units": 1}]
+    path = books.problem(tmp_path / "a.xlsx", rows, {}, Target=0.99**2, Report="apportion", **{"Mission time": 1000})
+    equal = books.values(solve(path)["output"], "Apportionment")[-2:]
+    assert [row[5] for row in equal] == pytest.approx([0.9, 0.99], rel=1e-6)
+    assert [row[6] for row in equal] == pytest.approx([-1000 / math.log(0.9), -1000 / math.log(0.99)], rel=1e-3)

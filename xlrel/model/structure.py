@@ -1,7 +1,7 @@
 """How stages combine into a system."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 
@@ -22,6 +22,8 @@ class Network:
     children: tuple["Block", ...]
     ends: tuple[tuple[int, int], ...]
     kind: Literal["network"] = "network"
+    junctions: tuple[str, ...] = field(default=(), repr=False)
+    """Their names, by number."""
 
 
 Block = int | Gate | Network

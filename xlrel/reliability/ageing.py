@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlrel.model.chance import Chance
+from xlrel.model.chance import Chance, losses
 from xlrel.model.errors import InputError
-from xlrel.model.problem import Design, Part, Problem
+from xlrel.model.problem import Design, Part, Problem, Stage
+from xlrel.reliability.stage import bought, stage_figures
 from xlrel.reliability.system import outer_gates, over_time
 
 _GONE = 1e-16
@@ -58,3 +59,18 @@ def with_rate_scaled(problem: Problem, index: int, factor: float) -> Problem:
     stage = problem.stages[index]
     changed = replace(stage, parts=tuple(map(scaled, stage.parts)), old=scaled(stage.old))
     return replace(problem, stages=(*problem.stages[:index], changed, *problem.stages[index + 1 :]))
+
+
+def rate_factor_for(stage: Stage, design: Design, loss: float) -> float | None:
+    """The factor on all its units' failure rates that gives a stage this loss, found as a stretch of time."""
+    shapes = {part.shape for part in stage.parts if design[part.row]} | set([stage.old.shape] * bool(stage.existing))
+    if len(shapes) != 1:
+        return None
+    shape, low, high = shapes.pop(), -22.0, 10.0
+    for _ in range(6):
+        logs = np.linspace(low, high, 17)
+        within = int((losses(*stage_figures(stage, bought(stage, design), time=np.exp(logs / shape))) <= loss).sum())
+        if not 0 < within < len(logs):
+            return None if high - low > 31 else math.exp(logs[within - 1] if within else low)
+        low, high = logs[within - 1], logs[within]
+    return math.exp(low)

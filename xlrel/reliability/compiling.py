@@ -150,4 +150,4 @@ def reduced(network: Network) -> Block:
         links = [merged[number] for number in sorted(merged)]
     if [ends for _, ends in links] == [(0, 1)]:
         return links[0][0]
-    return Network(tuple(child for child, _ in links), tuple(ends for _, ends in links))
+    return replace(network, children=tuple(child for child, _ in links), ends=tuple(ends for _, ends in links))

@@ -1,7 +1,7 @@
 """Binary decision diagrams: the one engine behind every structure."""
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -66,6 +66,14 @@ class Diagram:
             base, other = (table[ups], table[downs]) if failing else (table[downs], table[ups])
             table[level] = base + chances[variable] * (other - base)
         return table
+
+    def without(self, failed: Collection[int]) -> "Diagram":
+        """What is left once these variables have failed."""
+        builder, ranks = Builder(), {own: rank for rank, own in enumerate(self.variables)}
+        made = [FAILED, WORKING]
+        for variable, up, down in self.nodes:
+            made.append(made[down] if variable in failed else builder.node(ranks[variable], made[up], made[down]))
+        return builder.diagram(made[-1], self.variables)
 
     def birnbaum(self, reliabilities: Values, unreliabilities: Values) -> dict[int, Any]:
         """For each variable, how far the system's unreliability moves with its own."""

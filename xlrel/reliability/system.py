@@ -41,6 +41,16 @@ def diagram_of(problem: Problem) -> Diagram:
     return compiled(in_series if problem.structure is None else problem.structure)
 
 
+def diagram_as_built(allocation: Allocation) -> Diagram:
+    """Without the stages that have too few units to work. Whole, if the system cannot work without them."""
+    problem, diagram = allocation.problem, diagram_of(allocation.problem)
+    counts = (stage.existing + sum(allocation.units[part.row] for part in stage.parts) for stage in problem.stages)
+    absent = {at for at, count in enumerate(counts) if count < problem.stages[at].required}
+    absent -= {stages_in(gate)[0] for gate in outer_gates(problem) if not absent.issuperset(stages_in(gate))}
+    built = diagram.without(absent) if absent else diagram
+    return built if built.nodes else diagram
+
+
 def outer_gates(problem: Problem) -> list[Gate]:
     """The standby gates that are variables of the diagram."""
     variables = [] if problem.structure is None else variables_in(problem.structure)

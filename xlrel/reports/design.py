@@ -1,11 +1,14 @@
 """An allocation as a plain table and in a few words."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xlrel.model.allocation import Allocation, Table, Value
 from xlrel.model.chance import Chance, Floats
 from xlrel.model.figures import amount_text, rounded
-from xlrel.model.problem import HOURS_A_YEAR, Design, Part, Stage
+from xlrel.model.problem import HOURS_A_YEAR, Design, Part, Problem, Stage
+
+_MOST_CHANGES = 5
 
 
 def lead_part(stage: Stage, design: Design) -> Part:
@@ -60,6 +63,23 @@ def answer_table(allocation: Allocation) -> Table:
 def design_text(allocation: Allocation) -> str:
     units = allocation.units
     return ", ".join(map(str, units[:40])) + ", …" * (len(units) > 40)
+
+
+def row_name(stage: Stage, part: Part) -> str:
+    if len(stage.parts) == 1:
+        return stage.name
+    return f"{stage.name}, {part.name or f'part {[own.row for own in stage.parts].index(part.row) + 1}'}"
+
+
+def unit_changes(problem: Problem, before: ArrayLike, after: ArrayLike) -> str:
+    old, new = np.asarray(before), np.asarray(after)
+    rows = np.flatnonzero(old != new)
+    changes = [f"{row_name(*problem.rows[row])[:40]}: {old[row]}→{new[row]}" for row in rows[:_MOST_CHANGES]]
+    return "; ".join(changes) + f"; and {len(rows) - _MOST_CHANGES} more" * (len(rows) > _MOST_CHANGES) or "none"
+
+
+def changes_text(before: Allocation, after: Allocation) -> str:
+    return unit_changes(before.problem, before.units, after.units)
 
 
 def goal_text(allocation: Allocation) -> str:

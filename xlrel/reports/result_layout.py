@@ -13,7 +13,6 @@ from xlrel.reports.sheet import (
     NOTE,
     PALE,
     ROW_HEIGHT,
-    TEXT,
     WIDEST_DRAWING,
     Sheet,
     Styled,
@@ -21,6 +20,7 @@ from xlrel.reports.sheet import (
     amount_style,
     reliability_style,
     ruled,
+    text_style,
 )
 
 _LONG_DESIGN = 25
@@ -110,4 +110,4 @@ class Layout:
             self.sheet.add_row([Styled(cell, ruled(own)) for cell, own in cells])
 
     def named(self, stage: Stage, part: Part) -> list[Styled]:
-        return [Styled(name, TEXT) for name in (stage.name, part.name)[: len(self.names)]]
+        return [Styled(name, text_style(name)) for name in (stage.name, part.name)[: len(self.names)]]

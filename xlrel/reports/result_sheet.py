@@ -36,14 +36,15 @@ _UNRELIABILITY = Style(SCIENTIFIC)
 _HOURS = Style(f"[<0.001]{SCIENTIFIC};#,##0.000")
 
 
-def result_sheet(allocation: Allocation, notes: Sequence[str] = ()) -> Sheet:
+def result_sheet(allocation: Allocation, notes: Sequence[str] = (), footnotes: Sequence[str] = ()) -> Sheet:
     """`notes` say what else shaped the result, such as limits given on the command line."""
     warnings = list(allocation.warnings[:_MOST_WARNINGS])
     if hidden := len(allocation.warnings) - len(warnings):
         warnings.append(f"{hidden} more warnings are not shown.")
     before = _baseline(allocation)
     repaired = allocation.problem.settings.measure == "availability"
-    layout = Layout(allocation, 3 + repaired + 2 * bool(before) + len(warnings) + len(notes))
+    minimising = allocation.problem.minimised is not None
+    layout = Layout(allocation, 3 + repaired + minimising + 2 * bool(before) + len(warnings) + len(notes))
     _headline(layout)
     if before:
         _gain(layout, before.system)
@@ -57,7 +58,7 @@ def result_sheet(allocation: Allocation, notes: Sequence[str] = ()) -> Sheet:
         layout.sheet.drawings.append((layout.sheet.next_row, layout.drawing))
     write_working(layout)
     write_nodes(layout)
-    write_source(layout)
+    write_source(layout, footnotes)
     layout.sheet.page_breaks = [layout.working_top] * (len(allocation.problem.rows) <= 25)
     return layout.sheet
 
@@ -88,6 +89,9 @@ def _headline(layout: Layout) -> None:
         _LABEL._replace(colour=GREEN if allocation.status == "optimal" else AMBER),
         after=[Styled("Status", _LABEL)],
     )
+    if (least := layout.problem.minimised) is not None:
+        total = Formula(layout.designed(last, 3 + least), allocation.use[least])
+        _figure(layout, layout.problem.limits[least].resource, total, layout.amounts[least], "")
     (works, fails), (working, failing) = allocation.system, settings.titles
     aim = f"The target is {amount_text(settings.target.reliability)}." if settings.target else ""
     _figure(layout, working, Formula(layout.designed(last, 1), works), layout.nines, aim)
@@ -125,8 +129,10 @@ def _gain(layout: Layout, before: Chance) -> None:
     note: str | Formula = start
     if after.unreliability > 1e-290 and 1.05 <= (times := before.unreliability / after.unreliability) < 1e9:
         end = f" times as likely to {'be down' if layout.repaired else 'fail'}."
-        text = f'IFERROR("{start} The baseline is "&FIXED({before.unreliability!r}/{fails}+1E-9,1,TRUE)&"{end}","")'
-        note = Formula(text, f"{start} The baseline is {times + 1e-9:.1f}{end}")
+        places = int(times < 100)
+        shown = f"FIXED({before.unreliability!r}/{fails}+1E-9,{places},TRUE)"
+        text = f'IFERROR("{start} The baseline is "&{shown}&"{end}","")'
+        note = Formula(text, f"{start} The baseline is {times + 1e-9:.{places}f}{end}")
     style = Style("0.000%" if after.reliability < 1e5 * before.reliability else f'{SCIENTIFIC}" times"')
     _figure(layout, "Gain over baseline", gain, style, note)
     _figure(

@@ -1,5 +1,7 @@
 """The lower part of the Result sheet: the data behind its formulas, and where it came from."""
 
+from collections.abc import Sequence
+
 from xlrel.model.structure import stages_in
 from xlrel.reliability.system import outer_gates, variable_figures
 from xlrel.reports.provenance import provenance
@@ -76,7 +78,7 @@ def write_nodes(layout: Layout) -> None:
         layout.row([*cells, Styled(Formula(formula, values[-1]), _SMALL)])
 
 
-def write_source(layout: Layout) -> None:
+def write_source(layout: Layout, footnotes: Sequence[str]) -> None:
     layout.heading(layout.source_top, "Where this came from")
-    for item, detail in provenance(layout.allocation).rows:
+    for item, detail in (*provenance(layout.allocation).rows, *(("Note", own) for own in footnotes)):
         layout.sheet.paragraph(str(detail), NOTE, after=[Styled(item, NOTE._replace(bold=True))])

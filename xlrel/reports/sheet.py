@@ -10,7 +10,7 @@ from xlrel.model.allocation import Value
 from xlrel.model.errors import column_letters
 from xlrel.model.figures import reliability_decimals
 from xlrel.model.version import VERSION
-from xlrel.reports.block_diagram import Drawing
+from xlrel.reports.drawing import Drawing
 from xlrel.reports.section import Plot
 
 MARK = "Written by xlrel"
@@ -78,6 +78,11 @@ def ruled(style: Style) -> Style:
     return style._replace(rule="bottom")
 
 
+def text_style(text: str) -> Style:
+    """Wrapped where the widest column would clip it."""
+    return TEXT._replace(wrap=True) if len(text) > _WIDEST - 3 else TEXT
+
+
 def reliability_style(unreliability: float) -> Style:
     """Decimals to suit a reliability. One too near 1 for them reads "> 0.999999", never 1.000000."""
     decimals = reliability_decimals(unreliability)
@@ -92,10 +97,10 @@ def amount_style(amounts: Sequence[float]) -> Style:
         small = 0.01 <= max(sizes) < 1e13 and min(amounts) >= 0  # beside ordinary figures, only the tiny ones need it
         return Style(f"[=0]0;[<0.001]{SCIENTIFIC};#,##0.0000" if small else SCIENTIFIC)
     for decimals in range(5):
-        if all(abs(round(size, decimals) - size) <= 1e-12 * size for size in sizes):
+        if all(abs(round(size, decimals) - size) <= min(1e-12 * size, 1e-9) for size in sizes):
             break
     else:
-        decimals = min(max(2 - math.floor(math.log10(min(sizes))), 2), 6)
+        decimals = min(max(2 - math.floor(math.log10(min(sizes))), 2 * (min(sizes) < 1e5)), 6)
     return Style("#,##0" + ("." + "0" * decimals if decimals else ""))
 
 

@@ -76,12 +76,13 @@ def report_sheets(allocation: Allocation, notes: Sequence[str] = ()) -> tuple[li
     settings = allocation.problem.settings
     classic = settings.method != "exact" and allocation.status != "evaluated"
     named = settings.reports | {"steps"} if classic else settings.reports
-    sheets, remarks, warnings = [], list(notes), []
+    sheets: list[Sheet] = []
+    warnings: list[str] = []
+    left_out: list[str] = []
     for name, report in REPORTS.items():
         if name in named or ("all" in named and report.general):
             try:
                 sheets.append(section_sheet(report.sheet, report.summary, report.sections(allocation)))
             except (InputError, Infeasible) as error:
-                remarks.append(f"There is no {report.sheet} sheet. {error}")
-                warnings += remarks[-1:] * (name in named)
-    return [result_sheet(allocation, remarks), *sheets], warnings
+                (warnings if name in named else left_out).append(f"There is no {report.sheet} sheet. {error}")
+    return [result_sheet(allocation, [*notes, *warnings], left_out), *sheets], warnings

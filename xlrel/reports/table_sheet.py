@@ -19,10 +19,10 @@ from xlrel.reports.sheet import (
     Styled,
     amount_style,
     reliability_style,
+    text_style,
 )
 
 _MOST_ROWS = 1_000_000
-_LONG_TEXT = 44
 _PAGE_ROWS = 42
 _STRESSED = {"chosen", "best", "Total", "System reliability", "single point of failure"}
 
@@ -91,7 +91,7 @@ def column_style(title: str, values: Sequence[Value]) -> Style:
     """A column's style, from what it is called and what it holds."""
     numbers = [value for value in values if isinstance(value, int | float) and math.isfinite(value)]
     if not numbers:
-        return TEXT._replace(wrap=any(len(str(value)) > _LONG_TEXT for value in values))
+        return text_style(max(map(str, values), key=len, default=""))
     words = title.partition(":")[0].casefold().split()
     if "%" in words:
         return Style("0.000" if any(number % 1 for number in numbers) else "0")

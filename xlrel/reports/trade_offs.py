@@ -1,5 +1,6 @@
 """What more or less of a resource would buy."""
 
+import itertools
 import math
 import time
 from collections.abc import Sequence
@@ -12,14 +13,15 @@ from xlrel.model.errors import InputError
 from xlrel.model.figures import rounded, rounded_up
 from xlrel.model.problem import Problem
 from xlrel.reliability.system import baseline, design_loss
-from xlrel.reports.design import design_text
-from xlrel.reports.resolving import Resolver
+from xlrel.reports.design import changes_text, design_text, row_name, unit_changes
+from xlrel.reports.resolving import Resolver, objective
 from xlrel.reports.section import Plot, Section
 from xlrel.solvers import check_limited
 from xlrel.solvers.frontier import Front, by_merging, frontier
 
 _WIDEST = 8
 _WORTH_A_FRONT = 40
+_MOST_LISTED = 2_000
 
 
 def _need_a_limit(problem: Problem) -> None:
@@ -36,8 +38,7 @@ def _main_resource(problem: Problem) -> int:
 
 
 def _unit_titles(problem: Problem) -> list[str]:
-    names = (f"Units: {stage.name}" + f", {part.name}" * (len(stage.parts) > 1) for stage, part in problem.rows)
-    return list(names) if len(problem.rows) <= _WIDEST else ["Units"]
+    return [f"Units: {row_name(*row)}" for row in problem.rows] if len(problem.rows) <= _WIDEST else ["Units"]
 
 
 def _unit_columns(units: Indices) -> list[list[Value]]:
@@ -47,7 +48,7 @@ def _unit_columns(units: Indices) -> list[list[Value]]:
         text = np.tile(np.frombuffer(b"0, ", np.uint8), units.shape)
         text[:, ::3] += units.astype(np.uint8)
         return [np.ascontiguousarray(text[:, :-2]).view(f"S{3 * units.shape[1] - 2}")[:, 0].astype(str).tolist()]
-    return [[", ".join(map(str, line[:2000])) for line in units.tolist()]]
+    return [[", ".join(map(str, line[:_MOST_LISTED])) for line in units.tolist()]]
 
 
 def _tidy(values: Floats) -> list[float]:
@@ -102,6 +103,12 @@ def frontier_sections(allocation: Allocation, three_way: bool = False) -> list[S
         points.append(
             (own[0], *[allocation.use[at] for at in problem.cost_first[1 : fails - 1]], *allocation.system, *blank)
         )
+    header = table.header
+    if _WIDEST < len(problem.rows) <= _MOST_LISTED and not three_way:  # a long list of counts says little by itself
+        designs = [np.array(str(row[-1]).split(", "), int) if row[-1] else allocation.units for row in points]
+        steps = [None, *(unit_changes(problem, *pair) for pair in itertools.pairwise(designs))]
+        points = [(*row, step) for row, step in zip(points, steps, strict=True)]
+        header = (*header, "Changes from the row above")
     rows = [(*row, "chosen" if at == marked else None) for at, row in enumerate(points)]
     caveats = [str(row[0]) for row in table.rows if len(row) == 1]
     count = len(table.rows) - len(caveats)
@@ -109,7 +116,7 @@ def frontier_sections(allocation: Allocation, three_way: bool = False) -> list[S
     return [
         Section(
             f"{plot.rows:,} undominated designs",
-            Table((*table.header, "Choice"), tuple(rows), " ".join([caption, *caveats])),
+            Table((*header, "Choice"), tuple(rows), " ".join([caption, *caveats])),
             plot,
         )
     ]
@@ -162,11 +169,16 @@ def sensitivity_table(problem: Problem, changes: Sequence[float] = (-0.1, 0.1)) 
     resolver = Resolver(problem, 1 + len(groups) * len(changes))
     base = resolver.solve(problem)
 
+    long = len(problem.rows) > _WIDEST
+
+    def units(own: Allocation) -> str:
+        return changes_text(base, own) if long else design_text(own)
+
     def figures(own: Allocation | str) -> tuple[Value, ...]:
         if isinstance(own, str):
             return (own,)
         change = 100 * math.expm1(min(base.system.loss - own.system.loss, 700)) if base.system.reliability else None
-        return own.status, *own.system, change, *own.use, design_text(own)
+        return own.status, *own.system, change, *own.use, units(own)
 
     rows: list[tuple[Value, ...]] = [("As given", 0, None, *figures(base))]
     for name, indices in groups.items():
@@ -175,16 +187,15 @@ def sensitivity_table(problem: Problem, changes: Sequence[float] = (-0.1, 0.1)) 
             shown = amounts[indices[0]] if len(indices) == 1 else None
             rows.append((name, rounded(100 * change), shown, *figures(resolver.attempt(problem.with_amounts(amounts)))))
     titles, resources = problem.settings.titles, (limit.resource for limit in problem.limits)
-    return Table(
-        ("Limit", "Change %", "New limit", "Status", *titles, f"{titles[0]} change %", *resources, "Units"), tuple(rows)
-    )
+    header = "Limit", "Change %", "New limit", "Status", *titles, f"{titles[0]} change %", *resources
+    return Table((*header, "Changes in units" if long else "Units"), tuple(rows))
 
 
 def binding_table(allocation: Allocation) -> Table:
     """For each limit, minimise its resource over the designs that beat the optimum within the other limits."""
     problem = allocation.problem
     _need_a_limit(problem)
-    resolver = Resolver(problem, 1 + len(problem.limited))
+    resolver = Resolver(problem, 2 + len(problem.limited))
     best, hair = resolver.optimum(allocation), 1 - (1e-5 if problem.choosing else 1e-10)
     if problem.minimised is None:
         better = problem.with_settings(target=Chance.of_loss(min(best.system.loss, 700) * hair))
@@ -194,9 +205,7 @@ def binding_table(allocation: Allocation) -> Table:
     for index in problem.limited:
         name, amount, used = problem.limits[index].resource, float(problem.amounts[index]), best.use[index]
         own: Allocation | str = "infeasible"
-        if index != problem.minimised and (
-            best.system.unreliability if problem.minimised is None else best.use[problem.minimised]
-        ):
+        if index != problem.minimised and objective(best):
             own = resolver.attempt(better.with_amounts({index: None}).with_settings(minimise=name), "exact")
         start = name, amount, used, float(f"{amount - used:.12g}")
         if isinstance(own, str):
@@ -204,12 +213,30 @@ def binding_table(allocation: Allocation) -> Table:
         else:
             needed = rounded_up(own.use[index])
             binds = "yes" if own.status == best.status == "optimal" else "yes; less may do"
+            binds = "yes; any rise helps" if problem.choosing and own.units == best.units else binds
             rows.append(
-                (*start, binds, max(float(f"{needed - amount:.12g}"), 0.0), needed, *own.system, design_text(own))
+                (
+                    *start,
+                    binds,
+                    max(float(f"{needed - amount:.12g}"), 0.0),
+                    needed,
+                    *own.system,
+                    changes_text(best, own),
+                )
             )
+    lifted = [index for index in problem.limited if index != problem.minimised]
+    if len(lifted) > 1 and all(row[4] == "no" for row in rows) and objective(best):
+        freed = better.with_amounts(dict.fromkeys(lifted)).with_settings(minimise=problem.limits[lifted[0]].resource)
+        if isinstance(own := resolver.attempt(freed, "exact"), Allocation):
+            raised = (
+                f"{problem.limits[at].resource} {rounded_up(own.use[at]):.8g}"
+                for at in lifted
+                if own.use[at] > problem.amounts[at]
+            )
+            rows.append((f"The limits bind together: a better design needs, for one, {' and '.join(raised)}.",))
     titles = (f"New {title.lower()}" for title in problem.settings.titles)
     return Table(
-        ("Resource", "Limit", "Used", "Slack", "Binds", "Least increase", "New limit", *titles, "Units"),
+        ("Resource", "Limit", "Used", "Slack", "Binds", "Least increase", "New limit", *titles, "Changes in units"),
         tuple(rows),
         "A limit binds if raising it alone gives a better design. It can bind with slack left, as units are whole.",
     )

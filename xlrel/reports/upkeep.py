@@ -10,14 +10,16 @@ from xlrel.model.allocation import Allocation, Table, Value
 from xlrel.model.chance import Chance, Floats, losses
 from xlrel.model.errors import InputError
 from xlrel.model.figures import rounded
-from xlrel.model.problem import Problem
-from xlrel.reliability.ageing import check_timed, mean_life
+from xlrel.model.structure import stages_in
+from xlrel.reliability.ageing import check_timed, mean_life, rate_factor_for
 from xlrel.reliability.apportioning import apportioned
-from xlrel.reliability.system import diagram_of, over_time, variable_figures
+from xlrel.reliability.system import diagram_as_built, outer_gates, over_time, variable_figures
+from xlrel.reports.design import lead_part
 from xlrel.reports.section import Plot, Section
 from xlrel.reports.weak_points import block_names
 
 _POINTS = 40
+_MOST_STAGES = 500
 _CONFIDENCE = 0.95
 
 
@@ -61,20 +63,41 @@ def share_table(names: Sequence[str], weights: Floats, loss: Floats, hours: Sequ
     return Table(("Stage", "Share", "Reliability", "Unreliability", *timed), tuple(rows))
 
 
-def apportion_table(allocation: Allocation, target: Chance, method: str) -> Table:
+def apportion_table(allocation: Allocation, target: Chance, method: str, for_units: bool = False) -> Table:
     """`equal` asks the same of every stage; `arinc` asks in proportion to each stage's present failure rate."""
     problem, names = allocation.problem, block_names(allocation.problem)
     if problem.settings.measure == "availability":
         raise InputError("A target is apportioned in reliability. Set Measure to reliability.")
     weights = np.zeros(len(problem.stages))
     present = losses(*variable_figures(problem, allocation.units, allocation.stages))
+    diagram = None if problem.structure is None else diagram_as_built(allocation)
+    names = {at: name for at, name in names.items() if diagram is None or at in diagram.variables}
     weights[list(names)] = 1.0 if method == "equal" else present[list(names)]
     if not 0 < weights.sum() < math.inf:
         raise InputError("arinc needs stages that can work and can fail. Check the unit data, or use equal.")
-    loss = apportioned(target, weights, None if problem.structure is None else diagram_of(problem))
-    return share_table(
-        list(names.values()), weights[list(names)], loss[list(names)], [problem.settings.mission_time] * len(names)
+    loss = apportioned(target, weights, diagram)
+    time = problem.settings.mission_time
+    table = share_table(list(names.values()), weights[list(names)], loss[list(names)], [time] * len(names))
+    if not for_units:
+        return table
+    gates = {stages_in(gate)[0] for gate in outer_gates(problem)}
+    rows = (
+        (*row[:4], *(() if index in gates or at >= _MOST_STAGES else _asked_of_a_unit(allocation, index, loss[index])))
+        for at, (index, row) in enumerate(zip(names, table.rows, strict=True))
     )
+    header = "Factor on unit failure rate", "Unit reliability needed", *["Unit MTBF needed (hours)"] * bool(time)
+    return Table((*table.header[:4], *header), tuple(rows))
+
+
+def _asked_of_a_unit(allocation: Allocation, index: int, loss: float) -> tuple[Value, ...]:
+    """What the stage's units must be like, in their present numbers, for it to have this loss."""
+    stage, time = allocation.problem.stages[index], allocation.problem.settings.mission_time
+    if (factor := rate_factor_for(stage, allocation.units, loss)) is None:
+        return ()
+    part = lead_part(stage, allocation.units)
+    hazard = part.hazard * factor
+    life = float(f"{time / hazard:.4g}") if time and hazard and part.shape == 1 else None
+    return float(f"{factor:.4g}"), math.exp(-hazard), *[life] * bool(time)
 
 
 def apportion_sections(allocation: Allocation) -> list[Section]:
@@ -84,15 +107,17 @@ def apportion_sections(allocation: Allocation) -> list[Section]:
     for method, rule in (
         ("arinc", "In proportion to each stage's present failure rate"),
         ("equal", "The same for every stage"),
-    ):
-        table = apportion_table(allocation, target, method)
-        caption = f"What each whole stage must reach for the system to meet {aim}."
+    )[allocation.problem.settings.target is None :]:  # with no Target, arinc would only restate the design
+        table = apportion_table(allocation, target, method, for_units=True)
+        caption = f"What each whole stage must reach for the system to meet {aim}, and what that asks of its units."
         sections.append(Section(f"{rule} ({method})", Table(table.header, table.rows, caption)))
     return sections
 
 
 def spares_table(allocation: Allocation) -> Table:
-    problem: Problem = allocation.problem
+    problem = allocation.problem
+    if problem.settings.measure == "availability":
+        raise InputError("The stock for a repaired system depends on the time to resupply. Give that to RELSPARES.")
     check_timed(problem)
     rows: list[tuple[Value, ...]] = []
     for stage in problem.stages:

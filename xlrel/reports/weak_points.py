@@ -11,8 +11,15 @@ from xlrel.model.problem import Problem
 from xlrel.model.structure import stages_in
 from xlrel.reliability import importance
 from xlrel.reliability.ageing import with_rate_scaled
-from xlrel.reliability.system import design_loss, diagram_of, outer_gates, shown_chance, variable_figures
-from xlrel.reports.design import design_text
+from xlrel.reliability.system import (
+    design_loss,
+    diagram_as_built,
+    diagram_of,
+    outer_gates,
+    shown_chance,
+    variable_figures,
+)
+from xlrel.reports.design import changes_text
 from xlrel.reports.resolving import Resolver, objective
 from xlrel.reports.section import Plot, Section
 
@@ -82,7 +89,7 @@ def cut_set_table(allocation: Allocation, with_chances: bool = True) -> Table:
     if problem.structure is None:
         sets, order = [[index] for index in names], None
     else:
-        found, order = importance.minimal_cut_sets(diagram_of(problem))
+        found, order = importance.minimal_cut_sets(diagram_as_built(allocation))
         sets = [list(own) for own in found]
     _, fails = variable_figures(problem, allocation.units, allocation.stages)
     gates = {stages_in(gate)[0] for gate in outer_gates(problem)}
@@ -91,7 +98,7 @@ def cut_set_table(allocation: Allocation, with_chances: bool = True) -> Table:
         stage = problem.stages[index]
         spare = stage.existing + sum(allocation.units[part.row] for part in stage.parts) > stage.required
         if index in gates or (spare and not stage.common_cause):
-            return "single point of failure as a stage; it has spare units"
+            return "one stage, with spare units"
         return "single point of failure" + (", by common cause" if spare else "")
 
     rows: list[tuple[Value, ...]] = [
@@ -105,7 +112,9 @@ def cut_set_table(allocation: Allocation, with_chances: bool = True) -> Table:
     ]
     if order is not None:
         rows.append((f"There are too many to list: these are all with up to {order} stages.",))
-    caption = "The system fails when every stage of one set has, and no smaller set would do."
+    caption = (
+        "The system fails when every stage of one set has, and no smaller set would do. Empty stages are left out."
+    )
     return Table(("Cut set", "Order", "Probability", "Note"), tuple(rows), caption)
 
 
@@ -130,7 +139,7 @@ def what_if_table(allocation: Allocation) -> Table:
             else:
                 holds = changed.reaches_target(loss) and objective(allocation) <= objective(best) * (1 + 1e-11)
             same = "no" if best.status == "optimal" else "none better found"
-            rows.append((*row, same) if holds else (*row, "yes", best.system.unreliability, design_text(best)))
+            rows.append((*row, same) if holds else (*row, "yes", objective(best), changes_text(allocation, best)))
     works, fails = problem.settings.titles
     rows += [(f"Only the first {_MOST_STAGES} stages were tried.",)] * (len(problem.stages) > _MOST_STAGES)
     return Table(
@@ -141,8 +150,8 @@ def what_if_table(allocation: Allocation) -> Table:
             fails,
             f"{fails} change %",
             "Best design changes",
-            f"Its {fails.lower()}",
-            "Its units",
+            f"Its {problem.settings.minimise or fails.lower()}",
+            "Its changes in units",
         ),
         tuple(rows),
         "The chosen design with one stage's failure rate halved or doubled, and the best design for that data.",

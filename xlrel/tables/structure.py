@@ -75,9 +75,9 @@ def _network(stages: Sequence[Stage], links: Sequence[tuple[str, str] | None], s
     linked = {index: link for index, link in enumerate(links) if link}
     for junction in junctions:
         numbers.setdefault(junction.casefold(), len(numbers))
-    return reduced(
-        Network(tuple(linked), tuple((numbers[a.casefold()], numbers[b.casefold()]) for a, b in linked.values()))
-    )
+    ends = tuple((numbers[a.casefold()], numbers[b.casefold()]) for a, b in linked.values())
+    written = {junction.casefold(): junction for junction in junctions}
+    return reduced(Network(tuple(linked), ends, junctions=tuple(written[key] for key in numbers)))
 
 
 def _check_standby(problem: Problem, structure: Block, place: Place) -> None:

@@ -2,7 +2,7 @@
 
 import math
 
-from xlrel.reports.block_diagram import Box, Drawing, Line
+from xlrel.reports.drawing import Box, Drawing, Line
 from xlrel.reports.sheet import CHART_ROWS, GREY, NAVY, PALE, RED, ROW_HEIGHT, WIDEST_DRAWING, Chart, Series, Sheet
 from xlrel.workbook import xml
 from xlrel.workbook.book import Book
@@ -92,7 +92,7 @@ def _line(line: Line, scale: float) -> str:
 
 def _box(box: Box, scale: float) -> str:
     frame = f"<a:xfrm>{_place(*(scale * value for value in box[:4]))}</a:xfrm>"
-    paint = _fill(PALE) + _stroke(NAVY) if box.depth else _fill("") + _stroke("")
+    paint = _fill(PALE if box.width > 9 else NAVY) + _stroke(NAVY) if box.depth else _fill("") + _stroke("")
     text = "".join(
         _paragraph(line, (8.5 if at else 9) * scale, not at, GREY if at else NAVY) for at, line in enumerate(box.lines)
     )
