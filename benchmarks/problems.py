@@ -52,18 +52,22 @@ def hard_structures() -> list[Case]:
     def grid(height: int, width: int) -> Case:
         links = [((i, j), (i + a, j + 1 - a)) for i in range(height) for j in range(width) for a in (0, 1)]
         links = [(start, end) for start, end in links if end[0] < height and end[1] < width]
-        case = series(len(links), 2, budget=1.8)
+        case = series(len(links), 2)
         rows = [row | {"From": str(start), "To": str(end)} for row, (start, end) in zip(case.rows, links, strict=True)]
         terminals = {"source": "(0, 0)", "sink": str((height - 1, width - 1))}
         return Case(f"{height} × {width} grid, {len(links)} links × 2", rows, case.limits, terminals)
 
     def of_thirty(name: str, structure: str) -> Case:
-        return series(30, 2, budget=1.8)._replace(name=name, settings={"structure": structure})
+        return series(30, 2)._replace(name=name, settings={"structure": structure})
 
     fives = [", ".join(f"S{at}" for at in range(start, start + 5)) for start in range(0, 30, 5)]
     return [
         grid(3, 4),
         grid(4, 4),
+        grid(3, 6),
+        grid(4, 5),
+        grid(6, 6),
+        of_thirty("25 of 30 × 2", f"kofn(25, {', '.join(fives)})"),
         of_thirty("6 bridges in series × 2", f"series({', '.join(f'bridge({own})' for own in fives)})"),
         of_thirty("3 of 6 chains × 2", f"kofn(3, {', '.join(f'series({own})' for own in fives)})"),
     ]

@@ -67,6 +67,26 @@ class Diagram:
             table[level] = base + chances[variable] * (other - base)
         return table
 
+    def path_shares(self, ups: Floats, downs: Floats) -> tuple[Floats, Floats, Floats]:
+        """Weigh each path to failure by its steps: a line of weights for each variable, working and failed.
+
+        Gives the total weight, and for each variable the weight of the paths where it works and where it has failed.
+        """
+        below: list[Any] = [1.0, 0.0]
+        for variable, up, down in self.nodes:
+            failed = downs[variable] * below[down]
+            below.append(failed if up == WORKING else failed + ups[variable] * below[up])
+        reach: list[Any] = [0.0] * (len(below) - 1) + [1.0]
+        shares = np.zeros((2, *ups.shape))
+        for number in range(len(below) - 1, 1, -1):
+            variable, *ways = self.nodes[number - 2]
+            for way, weights, share in zip(ways, (ups, downs), shares, strict=True):
+                if way != WORKING:
+                    passing = reach[number] * weights[variable]
+                    share[variable] += passing * below[way]
+                    reach[way] = reach[way] + passing
+        return below[-1], shares[0], shares[1]
+
     def without(self, failed: Collection[int]) -> "Diagram":
         """What is left once these variables have failed."""
         builder, ranks = Builder(), {own: rank for rank, own in enumerate(self.variables)}

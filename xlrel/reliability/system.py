@@ -143,6 +143,8 @@ def _stage_warnings(problem: Problem, design: Design, chances: tuple[Chance, ...
     if dead:
         effect = "Reliability is 0" if math.isinf(loss) else "Part of the structure does nothing"
         warnings.append(f"{effect}, because too few units can work in {some(dead)}.")
+    if not saturated and loss <= NEGLIGIBLE and all(chance.unreliability for chance in chances):
+        saturated.append("the system as a whole")
     if saturated:
         warnings.append(
             f"Unreliability is below {NEGLIGIBLE:g} in {some(saturated)}. Smaller numbers cannot be held, "

@@ -13,7 +13,7 @@ from xlrel.model.figures import rounded
 from xlrel.model.problem import Design, Problem
 from xlrel.reliability.system import design_loss
 from xlrel.solvers.answer import Answer, NothingFound
-from xlrel.solvers.menu import Menu, as_knapsack
+from xlrel.solvers.menu import Menu, TooShort, as_knapsack
 from xlrel.solvers.options import Options, list_options
 from xlrel.solvers.series.search import Solution, Step, solve_knapsack
 from xlrel.solvers.structured.modules import Curves
@@ -75,7 +75,11 @@ class _Widening:
         problem, late = self._problem, 0
         options = list_options(problem)
         while True:
-            solution = self._search(options) if options.complete else Solution(None, math.inf, proved=True)
+            try:
+                solution = self._search(options) if options.complete else Solution(None, math.inf, proved=True)
+            except TooShort:
+                options = options.lengthened()
+                continue
             self._options, self.steps = options, solution.steps
             self.bound = max(self.bound, math.inf if solution.ids is None and solution.proved else solution.bound)
             if solution.ids is None:

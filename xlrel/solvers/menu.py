@@ -12,6 +12,10 @@ from xlrel.model.problem import Problem
 from xlrel.solvers.series.knapsack import LOSS, TICKS, Knapsack
 
 
+class TooShort(Exception):
+    """The search is a hard one, and needs the longer lists."""
+
+
 @dataclass(frozen=True)
 class Menu:
     stage: Indices
@@ -19,6 +23,8 @@ class Menu:
     works: Floats
     fails: Floats
     use: Floats
+    short: bool = False
+    """Whether it would be cheap to list more counts, in place of options that stand for all larger ones."""
 
     @cached_property
     def loss(self) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlrel.model.chance import Figures, Floats, Indices
 from xlrel.model.problem import Design, Problem
@@ -15,7 +16,7 @@ from xlrel.reliability.system import unused_stages
 from xlrel.solvers.listing import Lines, Lister, joined
 from xlrel.solvers.menu import Menu
 
-_FIRST_WIDTH, _SLOW_WIDTH, _FIRST_MIXES = 16, 4, 1_500
+_FIRST_WIDTH, _LONG_WIDTH, _SLOW_WIDTH, _FIRST_MIXES = 16, 64, 4, 1_500
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,16 @@ class Options:
 
     @cached_property
     def menu(self) -> Menu:
-        return Menu(*self.lines[:4])
+        return Menu(*self.lines[:4], short=self.problem.structure is not None and bool(self._short.any()))
+
+    @property
+    def _short(self) -> NDArray[np.bool_]:
+        plain = [stage.plain and index not in self.mixes for index, stage in enumerate(self.problem.stages)]
+        is_open = np.bincount(self.lines.stage, self.lines.open, len(plain)) > 0
+        return is_open & plain & (self.widths >= _FIRST_WIDTH) & (self.widths < _LONG_WIDTH)
+
+    def lengthened(self) -> "Options":
+        return list_options(self.problem, np.where(self._short, _LONG_WIDTH, self.widths))
 
     @property
     def complete(self) -> bool:

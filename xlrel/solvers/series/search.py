@@ -98,7 +98,7 @@ class _Run:
         rescaled = table.objective == LOSS and scale > 0
         ticks = _in_ticks(table, scale) if rescaled else table
         tick = scale / TICKS if rescaled else 1.0
-        wanted = table.values[:, table.objective] <= scale
+        wanted = table.values[:, table.objective] <= scale * (1 + TIE)
         wanted[1:] &= (table.stage[1:] != table.stage[:-1]) | (ticks.values[1:] < ticks.values[:-1]).any(axis=1)
         for tie in self.ties:
             wanted[tie] = True

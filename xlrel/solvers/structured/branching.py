@@ -41,7 +41,7 @@ class Search:
     """For the most reliable design within the slack, and of those the cheapest, that is no worse than `best`."""
 
     def __init__(self, diagram: Diagram, lists: Mapping[int, Choices], slack: Floats, failing: bool, best: Best):
-        self._diagram, self._lists, self._slack, self._failing, self.best = diagram, lists, slack, failing, best
+        self.diagram, self.lists, self.slack, self._failing, self.best = diagram, lists, slack, failing, best
         self._chances = {number: own.fails if failing else own.works for number, own in lists.items()}
         self._fixed = {number: float(own[0]) for number, own in self._chances.items() if len(own) == 1}
         free = [number for number in lists if number not in self._fixed]
@@ -57,16 +57,16 @@ class Search:
 
     def _tabulate(self) -> None:
         """For each list, the best chance that each amount of room buys, with the room rounded up to a grid."""
-        needs = sum((self._lists[at].extra.max(axis=0) for at in self._order), np.zeros(len(self._slack)))
-        self._axes = np.argsort(np.maximum(self._slack, 0) / np.maximum(needs, 1), kind="stable")[:4]
-        options = sum(len(self._lists[at]) for at in self._order)
+        needs = sum((self.lists[at].extra.max(axis=0) for at in self._order), np.zeros(len(self.slack)))
+        self._axes = np.argsort(np.maximum(self.slack, 0) / np.maximum(needs, 1), kind="stable")[:4]
+        options = sum(len(self.lists[at]) for at in self._order)
         side = int(min(_MOST_CELLS, 40 * options + 100, 2e7 / (len(self._order) + 1)) ** (1 / len(self._axes)))
-        self._tick = np.maximum(np.ceil((self._slack[self._axes] + 1) / side), 1)
-        self._shape = tuple((np.maximum(self._slack[self._axes], 0) // self._tick).astype(int) + 1)
+        self._tick = np.maximum(np.ceil((self.slack[self._axes] + 1) / side), 1)
+        self._shape = tuple((np.maximum(self.slack[self._axes], 0) // self._tick).astype(int) + 1)
         self._tables = {}
         for number in self._order:
-            own = self._lists[number]
-            (ids,) = np.nonzero((own.extra <= self._slack).all(axis=1))
+            own = self.lists[number]
+            (ids,) = np.nonzero((own.extra <= self.slack).all(axis=1))
             first = np.full(self._shape, len(own), np.int32)  # lists run from the most reliable
             np.minimum.at(first.reshape(-1), self._cells(own.extra[ids]), ids.astype(np.int32))
             for axis in range(first.ndim):
@@ -81,12 +81,12 @@ class Search:
 
     def _scores(self, fixed: dict[int, Floats], spent: Floats, depth: int, share: float = 1.0) -> Floats:
         """NaN where some open list can afford nothing. With a share below 1, this is an estimate and not a bound."""
-        cells = self._cells((self._slack - spent) * share)
+        cells = self._cells((self.slack - spent) * share)
         rest = {number: self._tables[number][cells] for number in self._order[depth:]}
         if share < 1:
             rest = {at: np.where(np.isnan(own), self._chances[at][-1], own) for at, own in rest.items()}
         chances = {**self._fixed, **fixed, **rest}
-        scores = self._diagram.failing(chances) if self._failing else -self._diagram.working(chances)
+        scores = self.diagram.failing(chances) if self._failing else -self.diagram.working(chances)
         return scores + np.zeros(len(spent))
 
     def _promising(self, scores: Floats, spent: Floats) -> Indices:
@@ -98,8 +98,8 @@ class Search:
         """The promising ones, the best first."""
         depth = len(nodes.picks)
         number = self._order[depth]
-        parent, pick = affordable(nodes.spent, self._lists[number].extra, self._slack)
-        spent = nodes.spent[parent] + self._lists[number].extra[pick]
+        parent, pick = affordable(nodes.spent, self.lists[number].extra, self.slack)
+        spent = nodes.spent[parent] + self.lists[number].extra[pick]
         fixed = {at: self._chances[at][picks][parent] for at, picks in zip(self._order, nodes.picks, strict=False)}
         fixed[number] = self._chances[number][pick]
         scores = self._scores(fixed, spent, depth + 1)
@@ -120,7 +120,7 @@ class Search:
             self.best = Best(float(leaves.scores[at]), float(leaves.spent[at, 0]), picks)
 
     def _parents(self, depth: int) -> int:
-        return max(self._batch // len(self._lists[self._order[depth]]), 1)
+        return max(self._batch // len(self.lists[self._order[depth]]), 1)
 
     def dive(self, deadline: float) -> None:
         """A beam search, for a good design early."""
@@ -156,14 +156,14 @@ class Search:
 
     def climb(self, deadline: float) -> None:
         """From the smallest design, keep making the change that gains most for its share of the slack."""
-        shares = {at: (own.extra / np.maximum(self._slack, 1)).sum(axis=1) for at, own in self._lists.items()}
+        shares = {at: (own.extra / np.maximum(self.slack, 1)).sum(axis=1) for at, own in self.lists.items()}
         picks = {at: int(share.argmin()) for at, share in shares.items()}
         while time.monotonic() < deadline:
-            room = self._slack - sum(self._lists[at].extra[pick] for at, pick in picks.items())
-            fails = {at: min(float(self._lists[at].fails[pick]), 0.9) for at, pick in picks.items()}
+            room = self.slack - sum(self.lists[at].extra[pick] for at, pick in picks.items())
+            fails = {at: min(float(self.lists[at].fails[pick]), 0.9) for at, pick in picks.items()}
             moves = []
-            for at, importance in self._diagram.birnbaum({at: 1 - q for at, q in fails.items()}, fails).items():
-                own, pick = self._lists[at], picks[at]
+            for at, importance in self.diagram.birnbaum({at: 1 - q for at, q in fails.items()}, fails).items():
+                own, pick = self.lists[at], picks[at]
                 gains = (own.fails[pick] - own.fails) * importance / np.maximum(shares[at] - shares[at][pick], 1e-18)
                 gains[(own.extra - own.extra[pick] > room).any(axis=1)] = 0
                 moves.append((gains.max(), at, int(gains.argmax())))
@@ -176,14 +176,14 @@ class Search:
     def improve(self, deadline: float) -> None:
         """Hold all but a few lists, solve those exactly, and repeat until that stops gaining."""
         draws, idle = random.Random(0), 0
-        while self.best.picks and idle < 6 * len(self._order) and time.monotonic() < deadline:
+        while self.best.picks and idle < 3 * len(self._order) and time.monotonic() < deadline:
             before = self.best
             self._around(before.picks, draws.sample(self._order, min(_NEIGHBOURS, len(self._order))), deadline)
             idle = idle + 1 if self.best is before else 0
 
     def _around(self, picks: dict[int, int], free: list[int], deadline: float) -> None:
-        lists = {at: own if at in free else own.taken(np.array([picks[at]])) for at, own in self._lists.items()}
-        search = Search(self._diagram, lists, self._slack, self._failing, self.best)
+        lists = {at: own if at in free else own.taken(np.array([picks[at]])) for at, own in self.lists.items()}
+        search = Search(self.diagram, lists, self.slack, self._failing, self.best)
         search.run(deadline, 200_000)
         if search.best is not self.best:
             self.best = search.best._replace(picks=picks | {at: search.best.picks[at] for at in free})

@@ -1,8 +1,9 @@
 """Merge the stages of a self-contained part of the structure into one list of its undominated designs."""
 
+import itertools
 import math
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,7 +12,7 @@ import numpy as np
 
 from xlrel.model.chance import Figures, Floats, Indices, losses
 from xlrel.model.problem import Problem
-from xlrel.model.structure import Block, Gate, joined, stages_in, standby_gates
+from xlrel.model.structure import Block, Gate, blocks_in, joined, stages_in, standby_gates
 from xlrel.reliability.branches import Branches, timeline_of, too_many_designs
 from xlrel.reliability.compiling import compiled
 from xlrel.reliability.system import outer_gates, unused_stages
@@ -109,7 +110,7 @@ class Modules:
             ids = ids[(extra[ids] <= self.slack).all(axis=1)]
             own = Choices(menu.works[ids], menu.fails[ids], extra[ids], [(stage, ids)])
             self.lists.append(own if stage in waiting else own.front())  # in a branch, its whole curve matters
-        self._problem, self._curves = problem, curves
+        self._problem, self._curves, self.short = problem, curves, menu.short
         blocks = list(range(len(self.lists))) if problem.structure is None else [problem.structure]
         self.root = joined("series", [*blocks, *unused_stages(problem)])
         if waiting and self.possible:
@@ -125,6 +126,19 @@ class Modules:
         children = self.root.children if isinstance(self.root, Gate) and self.root.kind == "series" else [self.root]
         lists = [child for child in children if isinstance(child, int)]
         return list(dict.fromkeys(lists)) if len(lists) == len(children) else None
+
+    @property
+    def twins(self) -> list[tuple[int, int]]:
+        """Pairs of equal lists that could change places."""
+        uses, pairs = Counter(stages_in(self.root)), []
+        for gate in blocks_in(self.root):
+            if isinstance(gate, Gate) and gate.kind in ("series", "parallel", "kofn"):
+                alike = defaultdict(list)
+                for child in gate.children:
+                    if isinstance(child, int) and uses[child] == 1:
+                        alike[self.lists[child].fails.tobytes(), self.lists[child].extra.tobytes()].append(child)
+                pairs += [pair for own in alike.values() for pair in itertools.pairwise(own)]
+        return pairs
 
     def _added(self, choices: Choices) -> int:
         self.lists.append(choices)

@@ -6,20 +6,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlrel.model.chance import Chance, Indices
+from xlrel.model.chance import NEGLIGIBLE, Chance, Indices
 from xlrel.model.problem import Problem
 from xlrel.model.structure import stages_in
 from xlrel.reliability.compiling import compiled
-from xlrel.solvers.menu import Menu
+from xlrel.solvers.menu import Menu, TooShort
 from xlrel.solvers.series.knapsack import COST, LOSS, TIE, Knapsack
 from xlrel.solvers.series.search import Solution, Step, solve_knapsack
 from xlrel.solvers.structured.branching import Best, Search
 from xlrel.solvers.structured.modules import Curves, Modules
+from xlrel.solvers.structured.splitting import Splitting, can_split
 
 _WORTH_MERGING = 300_000
-_PATIENCE = 3_000_000
-"""Nodes before the search pauses to improve its best design."""
+_PATIENCE = 600_000
+"""Nodes before the search goes on with the dearer tangent bound."""
 _MANY = 12
+_TOO_MANY = 32
+"""Lists past which a proof is unlikely, so the time is first spent on a better design."""
 _NOTHING = Solution(None, math.inf, proved=True)
 
 
@@ -71,11 +74,28 @@ def _search(modules: Modules, cost: float, failing: bool, best: Best, deadline: 
     return search
 
 
-def _finish(search: Search, deadline: float) -> bool:
+def _finish(
+    modules: Modules, search: Search, deadline: float, any_will_do: bool = False
+) -> tuple[bool, Search | Splitting]:
+    """Whether the search was completed, and the search that went furthest."""
     if search.run(min(deadline, (3 * time.monotonic() + deadline) / 4), _PATIENCE):
-        return True
-    search.improve((time.monotonic() + deadline) / 2)
-    return search.run(deadline)
+        return True, search
+    if search.best.picks and 0 <= search.best.score <= NEGLIGIBLE:  # no number can show a better design
+        return True, search
+    if modules.short and time.monotonic() < deadline:
+        raise TooShort
+    if any_will_do and search.best.picks:
+        return False, search
+    splits = can_split(search.diagram, search.lists, search.slack, search.best)
+    if not splits or len(search.lists) > _TOO_MANY:
+        search.improve((time.monotonic() + deadline) / 2)
+    if not splits:
+        return search.run(deadline), search
+    splitting = Splitting(search.diagram, search.lists, search.slack, search.best, modules.twins)
+    if splitting.run(deadline, any_will_do) or splitting.bound >= search.bound:
+        return splitting.run(0.0), splitting
+    search.best = splitting.best
+    return False, search
 
 
 def _most_reliable(modules: Modules, deadline: float) -> Solution:
@@ -85,15 +105,15 @@ def _most_reliable(modules: Modules, deadline: float) -> Solution:
         failing = False
         search = _search(modules, modules.slack[0], failing, Best(-1e-300, math.inf, {}), deadline)
 
-    def step(action: str) -> Step:
+    def step(action: str, search: Search | Splitting) -> Step:
         chance = Chance.of_failing if failing else lambda score: Chance.of_working(-score)
         best, bound = (chance(min(score, 1.0)).loss for score in (search.best.score, search.bound))
         return Step(action, None, best if search.best.picks else None, bound)
 
-    first = step("Find a good design by beam search")
-    proved = _finish(search, deadline)
-    last = step(f"Branch and bound on the decision diagram: {search.nodes:,} nodes")
-    ids = _ids(modules, search.best.picks) if search.best.picks else None
+    first = step("Find a good design by beam search", search)
+    proved, ended = _finish(modules, search, deadline)
+    last = step(f"Branch and bound on the decision diagram: {ended.nodes:,} nodes", ended)
+    ids = _ids(modules, ended.best.picks) if ended.best.picks else None
     return Solution(ids, last.bound or 0.0, proved, (first, last))
 
 
@@ -104,23 +124,40 @@ def _cheapest(modules: Modules, target: Chance, deadline: float) -> Solution:
     enough = Best(score - TIE * abs(score), math.inf, {})  # a search allows a tie's worth beyond it
     best, impossible, floor = enough, -1.0, float(modules.floor[0])
     steps = []
-    for proving, action in ((False, "Bisect on the cost with beam searches"), (True, "Rule out every lower cost")):
-        low, turn = impossible, 0
-        while (high := min(best.cost - 1, modules.slack[0])) > low and (not turn or time.monotonic() < deadline):
-            if not proving and best.picks and high - low < best.cost / 200:
-                break
-            cost = high if not best.picks or (proving and turn % 2 == 0) else math.ceil((low + high) / 2)
-            search = _search(modules, cost, failing, enough, deadline)
-            complete = proving and not search.best.picks and _finish(search, deadline)
-            if search.best.picks:
-                best = search.best
-            elif complete or not proving:
-                low, impossible = cost, cost if proving else impossible
-            turn += 1
+
+    def note(action: str) -> None:
         steps.append(Step(action, None, floor + best.cost if best.picks else None, floor + impossible + 1))
+
+    low = impossible
+    while (high := min(best.cost - 1, modules.slack[0])) > low:
+        if best.picks and (high - low < best.cost / 200 or time.monotonic() > deadline):
+            break
+        cost = math.ceil((low + high) / 2) if best.picks else high
+        found = _search(modules, cost, failing, enough, deadline).best
+        best, low = (found, low) if found.picks else (best, cost)
+    note("Bisect on the cost with beam searches")
+    # Just under the best cost is tried first. Where that is too hard, an easier cost at least narrows the gap.
+    too_hard, turn = math.inf, 0
+    while (high := min(best.cost - 1, modules.slack[0])) > impossible and (not turn or time.monotonic() < deadline):
+        eased = too_hard <= high and too_hard - impossible > max(1.0, (floor + high) / 300)
+        cost = (
+            high
+            if not eased and (turn % 2 == 0 or not best.picks)
+            else math.ceil((impossible + min(high, too_hard)) / 2)
+        )
+        share = 0.25 if eased else 1.0 if too_hard <= high else 0.6
+        search = _search(modules, cost, failing, enough, deadline)
+        until = deadline if math.isinf(deadline) else time.monotonic() * (1 - share) + deadline * share
+        complete, ended = (False, search) if search.best.picks else _finish(modules, search, until, any_will_do=True)
+        if ended.best.picks:
+            best = ended.best
+        elif complete:
+            impossible = cost
+        else:
+            too_hard = cost
+        turn += 1
+    note("Rule out every lower cost")
     proved = impossible >= min(best.cost - 1, modules.slack[0])
     if proved and best.picks:  # of the cheapest, the most reliable
-        search = _search(modules, best.cost, failing, best, deadline)
-        search.run(deadline)
-        best = search.best
+        best = _finish(modules, _search(modules, best.cost, failing, best, deadline), deadline)[1].best
     return Solution(_ids(modules, best.picks) if best.picks else None, floor + impossible + 1, proved, tuple(steps))
