@@ -89,8 +89,14 @@ def bought(stage: Stage, design: Design) -> list[Group]:
 def stage_chances(stages: Sequence[Stage], design: Design) -> tuple[Chance, ...]:
     """Each stage's chance of working under a design."""
     # One call serves every stage of identical running units, which is most of them.
-    simple = [stage.plain and len(stage.parts) == 1 and not stage.existing for stage in stages]
-    firsts = as_matrix([(stage.required, design[stage.parts[0].row], *stage.parts[0].unit) for stage in stages], 4)
+    kinds = [
+        own.parts if len(own.parts) == 1 else [part for part in own.parts if design[part.row]] or own.parts[:1]
+        for own in stages
+    ]
+    simple = [stage.plain and len(own) == 1 and not stage.existing for stage, own in zip(stages, kinds, strict=True)]
+    firsts = as_matrix(
+        [(stage.required, design[own[0].row], *own[0].unit) for stage, own in zip(stages, kinds, strict=True)], 4
+    )
     works, fails = at_least(*firsts.T)
     for index, stage in enumerate(stages):
         if not simple[index]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from xlrel.model.chance import NEGLIGIBLE, Floats, Indices, as_matrix, losses
+from xlrel.model.chance import NEGLIGIBLE, Figures, Floats, Indices, as_matrix, losses
 from xlrel.model.errors import TooManyOptions
 from xlrel.model.problem import MOST_UNITS, Part, Problem, Stage
 from xlrel.reliability.active import Group, at_least
@@ -155,8 +155,7 @@ class Lister:
         ):
             raise TooManyOptions("the parts can be mixed in too many ways for the time limit", stage.parts[0].place)
         blank, rows = np.zeros(len(mixes), np.intp), np.array([part.row for part in stage.parts])
-        groups = list(map(Group.of, mixes.T, stage.parts))
-        figures = stage_figures(stage, groups) if len(mixes) else (np.zeros(0), np.zeros(0))
+        figures = _mixed_figures(stage, mixes)
         lines = Lines(blank + index, *figures, use, blank + rows[0], np.arange(len(mixes)), blank, blank > 0)
         if stage.repair and stage.repair.chosen and len(mixes):
             lines = self._with_crews(index, lines, mixes, list(stage.parts))
@@ -224,6 +223,15 @@ class Lister:
         works, fails = stage_figures(stage, list(map(Group.of, counts[owner].T, parts)), crews)
         use = lines.use[owner] + np.outer(crews, stage.repair.use)
         return lines.taken(owner)._replace(works=works, fails=fails, use=use, crews=crews)
+
+
+def _mixed_figures(stage: Stage, mixes: Indices) -> Figures:
+    if len(mixes) and stage.plain and stage.required == 1 and not stage.existing:
+        powers = np.array([part.unit.unreliability for part in stage.parts])[:, None] ** np.arange(mixes.max() + 1)
+        if (fails := powers[np.arange(len(powers))[:, None], mixes.T].prod(axis=0)).max() < 0.5:
+            return 1 - fails, fails  # the usual case, where the subtraction loses no digit
+    groups = list(map(Group.of, mixes.T, stage.parts))
+    return stage_figures(stage, groups) if len(mixes) else (np.zeros(0), np.zeros(0))
 
 
 @functools.lru_cache(maxsize=64)

@@ -141,7 +141,8 @@ def list_options(problem: Problem, widths: Indices | None = None) -> Options:
         slow = (index for index, stage in enumerate(stages) if stage.dormancy is not None)
         widths[list(waiting.union(slow))] = _SLOW_WIDTH
     lister = Lister(problem, widths)
-    found = [lister.single_parts(sorted(set(range(len(stages))).difference(mixing)))]
+    unmixed = sorted(set(range(len(stages))).difference(mixing))
+    found = [lister.single_parts(unmixed)] if unmixed else []
     mixes = {}
     for index in mixing:
         lines, mixes[index] = lister.mixed(index, prune=index not in waiting)

@@ -12,6 +12,7 @@ from xlrel.tables.grid import Block, is_blank, text_of
 from xlrel.tables.names import Column
 
 _TOTAL = re.compile(r"\s*(grand |sub-? ?|system )?totals?\s*(\(.*\))?:?\s*", re.I)
+_SUM = re.compile(r"\s*sum:?\s*", re.I)
 _PERHAPS_TOTAL = re.compile(r"((totals?|sum|system|overall|whole|gesamt|σ|cost|price|weight|reliability)[ :]*)+", re.I)
 _NOTE = re.compile(
     r"\*|(notes?|sources?|refs?|nb)\b ?[0-9]*[:.]|(prepared|checked|approved|reviewed|issued) by\b"
@@ -84,7 +85,7 @@ def _without_totals(block: Block, name: int | None, keys: list[str]) -> Block:
         first = row[name or 0]
         if first is None:  # the label may stand in another column
             first = next((cell for cell in row if not is_blank(cell)), None)
-        if type(first) is str and (_TOTAL.fullmatch(first) or (cell_key(first) == "sum" and row.index(first) != name)):
+        if type(first) is str and (_TOTAL.fullmatch(first) or (row.index(first) != name and _SUM.fullmatch(first))):
             totals[at] = row.index(first)
     if not totals and len(block.rows) > 2 and _sums_up(block, name, keys):
         totals[len(block.rows) - 1] = name or 0
