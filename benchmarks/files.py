@@ -27,14 +27,15 @@ def start() -> Iterator[str]:
 
 
 def batch() -> Iterator[str]:
-    runs = {}
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        for count, jobs in ((50, 2), (500, 2), (500, 1)):
+    runs: dict[tuple[int, int], Measured] = {}
+    for count, jobs in [(50, 2), (500, 2), (500, 1)] * 4:  # in turn, so that a slow spell of the machine hits all
+        with tempfile.TemporaryDirectory() as name:
             for number in range(count):
-                shutil.copy(_TEMPLATE, folder / f"{number}.xlsx")
-            runs[count, jobs] = own = _process(folder, folder / "out", "--jobs", jobs, repeats=2)
-            yield f"{count} workbooks, --jobs {jobs}: {own.seconds:.1f} s, {own.megabytes:.0f} MB"
+                shutil.copy(_TEMPLATE, Path(name, f"{number}.xlsx"))
+            own = _process(Path(name), Path(name, "out"), "--jobs", jobs)
+        runs[count, jobs] = min(own, runs.get((count, jobs), own))
+    for (count, jobs), own in runs.items():
+        yield f"{count} workbooks, --jobs {jobs}: {own.seconds:.1f} s, {own.megabytes:.0f} MB"
     yield f"Two jobs are {runs[500, 1].seconds / runs[500, 2].seconds:.2f}× as fast as one"
 
 

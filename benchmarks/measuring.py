@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
-_REPEATS, _ENOUGH = 5, 1.0
+_REPEATS, _ENOUGH = 20, 1.0
 _KILOBYTES = 1024 if sys.platform == "darwin" else 1
 
 
@@ -53,7 +53,7 @@ def _timed(call: Callable[[], Any], warm_up: Callable[[], Any], pipe: Connection
 
 
 def measure(call: Callable[[], Any], warm_up: Callable[[], Any], patience: float = 600) -> Measured | None:
-    """The best of up to five runs, after `warm_up` has loaded the code. None if it does not finish."""
+    """The best of up to 20 runs within a second, after `warm_up` has loaded the code. None if it does not finish."""
     ours, theirs = multiprocessing.Pipe()
     child = multiprocessing.get_context("fork").Process(target=_timed, args=(call, warm_up, theirs))
     child.start()

@@ -92,7 +92,7 @@ def series() -> Iterator[str]:
 
 
 def series_repyability() -> Iterator[str]:
-    sizes = [(50, 1), (50, 2), (50, 3), (200, 1), (200, 2), (1000, 1)]
+    sizes: list[tuple[int, ...]] = [(50, 1, 0), (50, 1, 1), (50, 1, 2), (50, 2), (50, 3), (200, 1), (200, 2), (1000, 1)]
     yield from _all_compared([problems.series(*size) for size in sizes], {"RePyability": peers.repyability})
 
 

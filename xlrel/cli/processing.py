@@ -1,6 +1,7 @@
 """`xlrel process`."""
 
 import contextlib
+import gc
 import json
 import os
 import signal
@@ -105,7 +106,9 @@ def _outcomes(jobs: Sequence[Job], workers: int | None) -> Iterator[Iterator[Out
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
 
+    gc.freeze()  # or each forked worker would copy the loaded modules' pages to collect them
     with contextlib.ExitStack() as pools:
+        pools.callback(gc.unfreeze)
 
         def pool() -> Executor:
             return pools.enter_context(ProcessPoolExecutor(workers, initializer=_prepare_worker))

@@ -18,7 +18,7 @@ from xlrel.solvers.structured.modules import Curves, Modules
 from xlrel.solvers.structured.splitting import Splitting, can_split
 
 _WORTH_MERGING = 300_000
-_PATIENCE = 600_000
+_PATIENCE = 1_200_000
 """Nodes before the search goes on with the dearer tangent bound."""
 _MANY = 12
 _TOO_MANY = 32
