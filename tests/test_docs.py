@@ -7,6 +7,7 @@ import shutil
 import pytest
 
 from tests.wheels import ROOT
+from xlrel.tables import names
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|sh|csv) ?(.*?)\n(.*?)^```", re.S | re.M)
@@ -18,12 +19,12 @@ BLOCK = re.compile(r"^```(python|sh|csv) ?(.*?)\n(.*?)^```", re.S | re.M)
 def test_the_examples(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "workbooks", "workbooks")
-    names = {}
+    defined = {}
     for kind, file, text in BLOCK.findall(page.read_text("utf-8")):
         if kind == "csv":
             (tmp_path / file).write_text(text)
         elif kind == "python":
-            exec(text, names)
+            exec(text, defined)
         for line in text.splitlines() if kind == "sh" else ():
             command = re.fullmatch(r"(?:xlrel|python install/run.py) ((?:process|template) .*)", line)
             assert not command or cli(*shlex.split(command[1])).exit_code == 0, line
@@ -35,3 +36,9 @@ def test_links():
     assert {page.name for page in PAGES[1:]} <= {
         target.removeprefix("docs/") for page, target in links if page == PAGES[0]
     }
+
+
+def test_every_other_header_is_listed():
+    text = (ROOT / "docs/files-and-limits.md").read_text("utf-8")
+    for column, spellings in names._OTHER_SPELLINGS.items():
+        assert f"| `{column}` | {', '.join(spellings)} |" in text

@@ -18,7 +18,7 @@ from xlrel.tables.settings import one_of, read_entry
 
 CELL_TIME_LIMIT = 10.0
 STAGES = "The Stages table. With no header row: reliability and cost, with an optional name first."
-BUDGET = "The most that the design may cost, or a Limits range of resources and limits."
+BUDGET = 'The most that the design may cost, a Limits range, or text such as "cost=30; weight=12".'
 DESIGN = "The Stages table, with the design in its Units column. Without that column each stage has one unit."
 METHOD = 'How to find the design. Default: "exact", which proves it optimal.'
 OPTIONS = 'A Settings range, or text such as "mission time=8760; mixing=yes".'

@@ -8,7 +8,7 @@ _INTRODUCTION = (
     "xlrel.functions. A table spills under a header. An argument in square brackets may be left out. A failure is one "
     "line of text that starts #XLREL! and names the argument, the row and column within it, and the cause.",
     "A search in a cell stops after 10 seconds unless the option Time limit says otherwise. A function with no room to "
-    "show a warning fails on a column that looks misspelt, so that it is never left out in silence.",
+    "show a warning fails on a column that looks like a misspelt known one.",
 )
 _BUTTONS = {
     "New from template": "Opens a workbook to fill in, or a worked example. Save it under a name of your own.",
