@@ -19,7 +19,8 @@ def _process(path: Path, output: Path, *flags: object, repeats: int = 1) -> Meas
 
 def start() -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
-        ours, theirs = _process(_TEMPLATE, Path(folder), repeats=9), command(["-c", "import numpy, openpyxl"], 9)
+        pairs = [(_process(_TEMPLATE, Path(folder)), command(["-c", "import numpy, openpyxl"])) for _ in range(15)]
+    ours, theirs = map(min, zip(*pairs, strict=True))
     yield (
         f"xlrel process {ours.seconds:.2f} s, {ours.megabytes:.0f} MB; import numpy, openpyxl {theirs.seconds:.2f} s; "
         f"xlrel takes {ours.seconds / theirs.seconds:.2f} times as long"
