@@ -187,12 +187,13 @@ def _live(sheet: Worksheet, live: Live, table: Sequence[Sequence[Cell]]) -> None
         look.NOTE,
     )
     header, *rows = table if len(table) > 1 else _NO_RESULT_YET
+    heading = look.HEADER if len(table) > 1 else look.TEXT._replace(bold=True)  # until then it shows a message
     for column, title in enumerate(map(str, header), start=1):
         own = [cell for row in rows if isinstance(cell := row[column - 1], str | float)]
         style = column_style(title, own)._replace(wrap=False)
         longest = max((len(cell) for cell in own if isinstance(cell, str) and style.align == "left"), default=0)
         sheet.column_dimensions[get_column_letter(column)].width = max(longest + 4, 15)
-        _put(sheet, _LIVE_TOP, column, None, look.HEADER._replace(align=style.align, wrap=len(table) > 1))
+        _put(sheet, _LIVE_TOP, column, None, heading._replace(align=style.align))
         for row in range(len(rows) + _SPARE_ROWS):  # General, where text must be free to run on
             _put(
                 sheet,
@@ -200,11 +201,6 @@ def _live(sheet: Worksheet, live: Live, table: Sequence[Sequence[Cell]]) -> None
                 column,
                 None,
                 style if column < 3 or style.align == "left" else style._replace(align="general"),
-            )
-    if len(table) < 2:  # the formula shows a message until the tables are filled
-        for column in range(1, len(header) + 1):
-            _put(
-                sheet, _LIVE_TOP, column, None, look.TEXT._replace(bold=True, align="left" if column == 1 else "right")
             )
     sheet.row_dimensions[_LIVE_TOP].height = 33
     sheet.cell(_LIVE_TOP, 1, f"={live.formula}")
