@@ -8,7 +8,7 @@ from xlrel.model.chance import Chance, Floats
 from xlrel.model.figures import amount_text, rounded
 from xlrel.model.problem import HOURS_A_YEAR, Design, Part, Problem, Stage
 
-_MOST_CHANGES = 5
+_MOST_CHANGES = 12
 
 
 def lead_part(stage: Stage, design: Design) -> Part:

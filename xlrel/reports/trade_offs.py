@@ -171,14 +171,11 @@ def sensitivity_table(problem: Problem, changes: Sequence[float] = (-0.1, 0.1)) 
 
     long = len(problem.rows) > _WIDEST
 
-    def units(own: Allocation) -> str:
-        return changes_text(base, own) if long else design_text(own)
-
     def figures(own: Allocation | str) -> tuple[Value, ...]:
         if isinstance(own, str):
             return (own,)
         change = 100 * math.expm1(min(base.system.loss - own.system.loss, 700)) if base.system.reliability else None
-        return own.status, *own.system, change, *own.use, units(own)
+        return own.status, *own.system, change, *own.use, design_text(own), *[changes_text(base, own)] * long
 
     rows: list[tuple[Value, ...]] = [("As given", 0, None, *figures(base))]
     for name, indices in groups.items():
@@ -188,7 +185,7 @@ def sensitivity_table(problem: Problem, changes: Sequence[float] = (-0.1, 0.1)) 
             rows.append((name, rounded(100 * change), shown, *figures(resolver.attempt(problem.with_amounts(amounts)))))
     titles, resources = problem.settings.titles, (limit.resource for limit in problem.limits)
     header = "Limit", "Change %", "New limit", "Status", *titles, f"{titles[0]} change %", *resources
-    return Table((*header, "Changes in units" if long else "Units"), tuple(rows))
+    return Table((*header, "Units", *["Changes in units"] * long), tuple(rows))
 
 
 def binding_table(allocation: Allocation) -> Table:
