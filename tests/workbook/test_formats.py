@@ -3,12 +3,13 @@
 import datetime
 import struct
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
+import xlwt
 
 from tests import books
-from xlrel.workbook import cells, package
 
 STAGES = [["Stage", "Reliability", "Cost", "Max units"], ["Pump", 0.9, 3, 9], ["Valve", 0.5, 1, 9]]
 LIMITS = [["Resource", "Limit"], ["Cost", 10]]
@@ -120,19 +121,27 @@ def test_entities_are_refused(part, solve, tmp_path):
     assert "entities" in solve(path)["message"]
 
 
-def test_formatting_to_the_last_row_is_not_parsed(solve, tmp_path, monkeypatch):
-    path = books.write(tmp_path / "a.xlsx", Stages=STAGES, Limits=LIMITS)
-    empty = "".join(f'<row r="{row}"><c r="A{row}" s="0"/></row>' for row in range(4, 1_048_577))
-    books.rewrite(path, {"xl/worksheets/sheet1.xml": lambda text: text.replace("</sheetData>", f"{empty}</sheetData>")})
-    parsed, parse = [], cells.xml.parse
-    monkeypatch.setattr(cells.xml, "parse", lambda text, part: parsed.append(len(text)) or parse(text, part))
-    assert solve(path)["units"] == [2, 4] and sum(parsed) < len(empty) / 100
+def test_a_macro_workbook_under_the_other_ending(solve, tmp_path):
+    output = Path(solve(books.write(tmp_path / "a.xlsm", Stages=STAGES, Limits=LIMITS))["output"])
+    assert b"macroEnabled" in books.parts(output)["[Content_Types].xml"]
+    assert "Name it .xlsm" in solve(output.rename(tmp_path / "a.xlsx"))["message"]
 
 
-def test_past_a_limit_a_file_is_refused(solve, tmp_path, monkeypatch):
-    (tmp_path / "a.csv").write_text("Reliability,Cost\n" + "0.9,1\n" * 100_001)
-    assert "more than 100,000 rows" in solve(tmp_path / "a.csv", "--limit", "Cost=1e6")["message"]
-    many = books.write(tmp_path / "b.xlsx", Stages=STAGES, Limits=[[f"R{at}", 1] for at in range(51)])
-    assert "more than 50 resources" in solve(many)["message"]
-    monkeypatch.setattr(package, "MOST_UNPACKED", 1000)
-    assert "too large" in solve(many)["message"]
+def test_an_xls_formula_that_was_never_calculated_is_no_blank(solve, office, tmp_path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Stages")
+    for row, cells in enumerate([*STAGES[:2], ["Valve", 0.5, 1, xlwt.Formula("1+1")]]):
+        for column, cell in enumerate(cells):
+            sheet.write(row, column, cell)
+    book.save(path := tmp_path / "a.xls")
+    message = solve(path, "--limit", "Cost=10")["message"]
+    assert message.startswith("Stages!D3 (Valve, Max units): the formula has never been calculated")
+    assert solve(office.convert([path], "xls")[0], "--limit", "Cost=10")["units"] == [2, 2]
+
+
+def test_the_placeholder_0_of_an_ods_formula_is_no_value(solve, office, tmp_path):
+    stages = [[*row, cell] for row, cell in zip(STAGES, ["Existing", "=1-1", None], strict=True)]
+    (path,) = office.convert([books.write(tmp_path / "a.xlsx", Stages=stages, Limits=LIMITS)], "ods")
+    assert solve(path)["units"] == [2, 4]
+    books.rewrite(path, {"meta.xml": lambda _: "<meta>a library</meta>"})
+    assert "Stages!E2 (Pump, Existing): the formula has never been calculated" in solve(path)["message"]

@@ -178,3 +178,11 @@ def test_ctrl_c_stops_a_batch_cleanly(tmp_path):
     assert run.returncode == 130 and errors.startswith("Stopped after") and "Traceback" not in errors
     for output in (tmp_path / "out").glob("*.xlsx"):
         books.check_package(output)
+
+
+@pytest.mark.parametrize("lock", ["~$a.solved.xlsx", ".~lock.a.solved.xlsx#"])
+def test_an_output_with_a_lock_file_is_left_alone(lock, solve, tmp_path):
+    for name in ("a.solved.xlsx", lock):
+        (tmp_path / name).write_text("open")
+    assert "is open in another program" in solve(books.write(tmp_path / "a.xlsx", **TABLES))["message"]
+    assert (tmp_path / "a.solved.xlsx").read_text() == "open"

@@ -202,8 +202,8 @@ class Lister:
             for resource in problem.limited:
                 fits &= use[:, resource, None] + own[:, resource] <= self.room[index, resource]
             earlier, added = np.nonzero(fits)
-            if len(added) > MOST_MIXES:
-                raise TooManyOptions(f"the limits allow more than {MOST_MIXES:,} mixes", part.place)
+            if len(added) > (most := min(MOST_MIXES, 10 * MOST_MIXES // len(stage.parts))):
+                raise TooManyOptions(f"the limits allow more than {most:,} mixes", part.place)
             mixes, use = np.column_stack([mixes[earlier], counts[added]]), use[earlier] + own[added]
         return mixes, use
 

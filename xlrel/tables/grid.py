@@ -1,7 +1,7 @@
 """Cell values, and tables of them that remember where each came from."""
 
 import datetime
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, NamedTuple
@@ -83,6 +83,8 @@ class Grid:
     """False for a range or a table in memory, whose cells have no address."""
     merged: Callable[[int, int], tuple[int, int]] | None = None
     """The last row and column of the merged area that starts at a cell, all counted from 1."""
+    may_say: Callable[[Collection[str]], bool] | None = None
+    """A quick test that is false only where no cell holds any of some words."""
 
     def at(self, row: int, column: int) -> Cell:
         """Counted from 0."""

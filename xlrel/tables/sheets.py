@@ -45,7 +45,8 @@ def _block(kind: Kind, grids: Sequence[Grid], headers: Callable[[int], list[Head
     found = on(named)
     if not found and named and (guess := _unrecognised(kind, grids[named[0]])):
         return cut(grids[named[0]], guess, headers(named[0]))
-    found = found or on(range(len(grids)))
+    words = ENTRY_HEADERS[kind][0] if kind in ENTRY_HEADERS else None
+    found = found or on(at for at, grid in enumerate(grids) if not (words and grid.may_say) or grid.may_say(words))
     found = [own for own in found if not own[1].across] or found
     if len(found) > 1:
         first, second = (Place(g.name, h.corner[0] + 1, h.corner[1] + 1, on_sheet=True) for g, h, _ in found[:2])

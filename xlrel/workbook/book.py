@@ -2,24 +2,35 @@
 
 import datetime
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
-from xml.etree.ElementTree import ParseError, iterparse
 
 from xlrel.model.errors import InputError
 from xlrel.reports.sheet import bears_mark
 from xlrel.tables.grid import MOST_ROWS
 from xlrel.tables.names import key
 from xlrel.workbook import xml
-from xlrel.workbook.cells import LAST_ROW, Area, DateKind, Lookups, SheetCells, area_of, read_cells, rich_text
-from xlrel.workbook.package import Link, Package
+from xlrel.workbook.cells import (
+    LAST_ROW,
+    MOST_CELLS,
+    MOST_FORMULAS,
+    Area,
+    DateKind,
+    Lookups,
+    SheetCells,
+    area_of,
+    read_cells,
+    rich_text,
+    too_many_cells,
+)
+from xlrel.workbook.package import MOST_IN_MEMORY, Link, Package, too_large
+from xlrel.workbook.pieces import Run, SheetPart, Size
 
 _BUILT_IN_DATES = {*range(14, 23), *range(27, 37), 45, 47, *range(50, 59)}
 _BUILT_IN_DURATION = 46
-_FORMULA = re.compile(rb"f>")
-"""The end of a formula. Those that are shared may be empty, but the first of each group is not."""
-_MERGED = re.compile(rb"""mergeCell\s+ref\s*=\s*["']([\w$:]+)["']""")
+_SMALL_SHEET = 20_000
+_MOST_STRINGS = 1_000_000
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|e[+-]', re.I)
 
 
@@ -41,7 +52,10 @@ class Book:
         for sheet in xml.named(tree, "sheet"):
             link = links.get(next((value for name, value in sheet.items() if name.endswith("}id")), ""))
             self.tabs.append(Tab(xml.plain_text(sheet.get("name", "")), link or Link("", "", "")))
+        self._parts: dict[str, SheetPart] = {}
+        self._sizes: dict[str, Size] = {}
         self._cells: dict[str, SheetCells] = {}
+        self._ours: dict[str, bool] = {}
 
     @property
     def worksheets(self) -> list[Tab]:
@@ -51,43 +65,55 @@ class Book:
         """A namespace as this workbook's dialect writes it."""
         return xml.STRICT[usual] if self.strict else usual
 
+    def _part(self, tab: Tab) -> SheetPart:
+        return self._parts.setdefault(tab.name, SheetPart(lambda: self.package.open(tab.link.target), tab.name))
+
     def cells(self, tab: Tab, whole: bool = True) -> SheetCells:
         """To look for tables, a long sheet need not be read whole. One named Stages never is: it will be refused."""
         if tab.name not in self._cells:
             most = LAST_ROW if whole and key(tab.name) != "stages" else MOST_ROWS + 1_000
-            with self.package.open(tab.link.target) as stream:
-                cells = read_cells(stream, tab.name, self.lookups, most_rows=most)
+            self.make_room([tab], most)
+            cells = read_cells(self._part(tab).rows(), tab.name, self.lookups, most)
             if not whole and len(cells.rows) >= most and key(tab.name) != "stages":
                 return cells
             self._cells[tab.name] = cells
         return self._cells[tab.name]
 
+    def make_room(self, tabs: Iterable[Tab], most_rows: int = LAST_ROW) -> None:
+        """Refuse, before any is parsed, sheets that are too large to hold beside those already read."""
+        for tab in tabs:
+            self._sizes[tab.name] = self._part(tab).size(most_rows)
+            if sum(size.cells for size in self._sizes.values()) > MOST_CELLS:
+                raise too_many_cells(tab.name, MOST_CELLS)
+            if sum(size.formulas for size in self._sizes.values()) > MOST_FORMULAS:
+                raise too_many_cells(tab.name, MOST_FORMULAS, "formulas")
+
     def has_formulas(self, tab: Tab) -> bool:
-        return bool(self._cells[tab.name].formulas) if tab.name in self._cells else self.holds(tab, _FORMULA)
+        return self._part(tab).size().formulas > 0
 
-    def holds(self, tab: Tab, pattern: re.Pattern[bytes]) -> bool:
-        """Whether a sheet's XML may hold a short pattern, found without parsing it."""
-        return any(pattern.search(piece) or b"\0" in piece[:4] for piece in self._pieces(tab))
+    def may_call(self, tab: Tab, start: bytes) -> bool:
+        """False only where no formula calls a function whose name starts so, in lower case. Nothing is parsed."""
+        pieces = map(bytes.lower, self._part(tab).pieces() if self.has_formulas(tab) else ())
+        return any(start in piece and re.search(start + rb"[a-z]{1,20}\(", piece) for piece in pieces)
 
-    def _pieces(self, tab: Tab) -> Iterator[bytes]:
-        """A sheet's XML, each piece overlapping the last."""
-        with self.package.open(tab.link.target) as stream:
-            tail = b""
-            while piece := stream.read(1 << 20):
-                yield tail + piece
-                tail = piece[-128:]
+    def may_say(self, tab: Tab, words: Collection[str]) -> bool:
+        """False only where no cell holds any of these words, which spares the reading of a large sheet."""
+        if self._part(tab).size().cells < _SMALL_SHEET:
+            return True
+        pattern = re.compile("|".join(words), re.I)
+        shared = [b">%d<" % at for at, text in enumerate(self.lookups.strings) if pattern.search(text)]
+        marks = [*shared, *(word.encode() for word in words)]
+        pieces = map(bytes.lower, self._part(tab).pieces())
+        return len(marks) > 50 or any(mark in piece for piece in pieces for mark in marks)
 
     def merged(self, tab: Tab) -> list[Area]:
-        found: dict[bytes, None] = {}
-        for piece in self._pieces(tab):
-            found |= dict.fromkeys(_MERGED.findall(piece.replace(b"\0", b"")))  # UTF-16 too
-        return [area_of(reference.decode()) for reference in found]
+        return list(map(area_of, self._part(tab).merged))
 
     def written_by_xlrel(self, tab: Tab) -> bool:
-        if tab.link.kind != "worksheet":
-            return False
-        with self.package.open(tab.link.target) as stream:
-            return bears_mark(read_cells(stream, tab.name, self.lookups, last_row=2).get(2, 1))
+        if tab.name not in self._ours:
+            rows = self._part(tab).first_rows(2) if tab.link.kind == "worksheet" else ()
+            self._ours[tab.name] = bears_mark(read_cells(rows, tab.name, self.lookups).get(2, 1))
+        return self._ours[tab.name]
 
     def _flag(self, element: str, attribute: str) -> bool:
         return any(found.get(attribute) in ("1", "true") for found in xml.named(self.tree, element))
@@ -107,13 +133,15 @@ class Book:
         return Lookups(strings, self._date_styles(), epoch)
 
     def _strings(self, part: str) -> Iterator[str]:
-        try:
-            for _, element in iterparse(self.package.checked(part)):
-                if element.tag.endswith("}si"):
-                    yield rich_text(element)
-                    element.clear()
-        except ParseError:
-            raise xml.damaged(f"{part} is not well-formed XML") from None
+        with self.package.open(part) as stream:
+            size = tags = 0
+            for piece in Run(stream, part, "sst", "si"):
+                size, tags = size + len(piece), tags + piece.count(b"<")
+                if size > MOST_IN_MEMORY or tags > 4 * _MOST_STRINGS:
+                    raise too_large(f"its texts pass {_MOST_STRINGS:,} in number or {MOST_IN_MEMORY // 10**6} MB")
+        with self.package.open(part) as stream:
+            for piece in (run := Run(stream, part, "sst", "si")):
+                yield from (rich_text(item) for item in run.parsed(piece) if item.tag.endswith("}si"))
 
     def _date_styles(self) -> dict[str, DateKind]:
         part = self.package.linked(self.part, "styles")

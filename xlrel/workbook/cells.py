@@ -4,22 +4,21 @@ import datetime
 import functools
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import IO, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from xlrel.model.errors import InputError, Place, column_letters
 from xlrel.tables.grid import Cell, CellError
 from xlrel.workbook import xml
 
-MOST_CELLS = 5_000_000
+MOST_CELLS, MOST_FORMULAS = 5_000_000, 300_000
+MOST_COPIED = 2_000_000
+"""Cells in a file of another format, all of which are written out again."""
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
 CLASSIC_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
 """The errors that the file format has a code for."""
-_PIECE = 1 << 20
-_LONGEST_ROW = 16 * _PIECE
-_DATA_START = re.compile(rb"<((?:[\w.-]+:)?)sheetData[^>]*?(/?)>")
-_ROOT = re.compile(rf"<([\w:.-]+){xml.ATTRIBUTES}>")
+_COLUMNS = {column_letters(column): column for column in range(1, 105)}
 _ADDRESS = re.compile(r"\$?([A-Za-z]{1,3})\$?([0-9]{1,7})")
 
 DateKind = Literal["date", "duration"]
@@ -95,6 +94,9 @@ class SheetCells:
         if row > len(self.rows):
             self.rows.extend([] for _ in range(row - len(self.rows)))
         cells = self.rows[row - 1]
+        if column == len(cells) + 1:
+            cells.append(value)
+            return 1
         added = max(column - len(cells), 0)
         cells.extend([None] * added)
         cells[column - 1] = value
@@ -118,64 +120,37 @@ def area_of(reference: str) -> Area:
     return Area(*position(first), *position(last or first))
 
 
-def too_many_cells(sheet: str) -> InputError:
+def too_many_cells(sheet: str, most: int, what: str = "cells") -> InputError:
     remedy = "Copy the tables into a workbook of their own."
-    return InputError(f"the sheet has more than {MOST_CELLS:,} cells. {remedy}", Place(sheet))
+    return InputError(f"with this sheet, the workbook has more than {most:,} {what} to read. {remedy}", Place(sheet))
 
 
-def read_cells(
-    stream: IO[bytes], name: str, lookups: Lookups, last_row: int = LAST_ROW, most_rows: int = LAST_ROW
-) -> SheetCells:
-    """It stops after `last_row`, or once `most_rows` rows have held a value."""
+def read_cells(rows: Iterable[xml.Element], name: str, lookups: Lookups, most_rows: int = LAST_ROW) -> SheetCells:
+    """It stops once `most_rows` rows have held a value."""
     sheet, size, number = SheetCells(), 0, 0
-    for row in _rows(stream, name):
+    for row in rows:
         try:
-            number, column = int(row.get("r", number + 1)), 0
-            if number > last_row or not most_rows:
-                break
-            before = size
+            number, column, before = int(digits := row.get("r") or str(number + 1)), 0, size
+            if number > LAST_ROW:
+                raise ValueError
             for cell in row:
                 address = cell.get("r")
-                number, column = position(address) if address else (max(number, 1), column + 1)
+                if address and number > 0 and (known := _COLUMNS.get(address.removesuffix(digits))):
+                    column = known
+                else:
+                    number, column = position(address) if address else (max(number, 1), column + 1)
+                    digits = str(number)
                 if len(cell) and (value := _read(cell, (number, column), sheet, lookups)) is not None:
                     size += sheet.set(number, column, value)
         except (ValueError, IndexError) as error:
             if isinstance(error, InputError):
                 raise
             raise xml.damaged(f"row {number} of the sheet {name} cannot be read") from None
-        most_rows -= size > before
         if size > MOST_CELLS:
-            raise too_many_cells(name)
+            raise too_many_cells(name, MOST_CELLS)
+        if not (most_rows := most_rows - (size > before)):
+            break
     return sheet
-
-
-def _rows(stream: IO[bytes], name: str) -> Iterator[xml.Element]:
-    """The row elements, parsed a piece at a time. Pieces that hold only formatting are passed over unparsed."""
-    data = stream.read(_PIECE)
-    if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        data = xml.decoded(data + stream.read(_LONGEST_ROW), name).encode()
-    while not (start := _DATA_START.search(data)) and len(data) < _LONGEST_ROW and (more := stream.read(_PIECE)):
-        data += more
-    root = _ROOT.search(xml.decoded(data[: start.start()], name)) if start else None
-    if not start or not root:
-        raise xml.damaged(f"the sheet {name} has no cells part")
-    prefix, data = start[1], data[start.end() :]
-    row_start, data_end = b"<" + prefix + b"row", b"</" + prefix + b"sheetData"
-    content = [b"</" + prefix + b"v>", b"</" + prefix + b"is>", b"<" + prefix + b"f"]
-    done = bool(start[2])
-    while not done:
-        done = (end := data.find(data_end)) >= 0
-        end = end if done else max(data.rfind(row_start), 0)
-        piece, data = data[:end], data[end:]
-        if piece.count(row_start) == piece.count(row_start + b' r="'):  # numbered rows can be left out
-            last = max(map(piece.rfind, content))
-            piece = b"" if last < 0 else piece[:after] if (after := piece.find(row_start, last)) > 0 else piece
-        if piece:
-            yield from xml.parse(f"{root[0]}{xml.decoded(piece, name)}</{root[1]}>", f"the sheet {name}")
-        if not done:
-            if not (more := stream.read(_PIECE)) or len(data) > _LONGEST_ROW:
-                raise xml.damaged(f"the sheet {name} is cut short")
-            data += more
 
 
 def _read(cell: xml.Element, at: tuple[int, int], sheet: SheetCells, lookups: Lookups) -> Cell:

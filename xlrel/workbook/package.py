@@ -6,19 +6,20 @@ import itertools
 import posixpath
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import IO, NamedTuple
 from urllib.parse import unquote
 
 from xlrel.model.errors import InputError
 from xlrel.workbook import xml
-from xlrel.workbook.zipping import archive, as_stored, packed
+from xlrel.workbook.zipping import Member, archive, as_stored, packed
 
 MOST_UNPACKED = 1_000_000_000
 MOST_PARTS = 20_000
 MOST_IN_MEMORY = 100_000_000
 """The largest part that is read whole. Sheets are read in pieces."""
-MOST_AS_A_TREE = 20_000_000
+_MOST_AS_A_TREE, _MOST_TAGS = 20_000_000, 1_000_000
+_PIECE = 1 << 20
 TYPES = "[Content_Types].xml"
 SPREADSHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml"
 _PACKAGE = "http://schemas.openxmlformats.org/package/2006"
@@ -40,9 +41,10 @@ class Package:
             self._data, self._zip = data, zipfile.ZipFile(io.BytesIO(data))
         entries = self._zip.infolist()
         if len(entries) > MOST_PARTS or sum(entry.file_size for entry in entries) > MOST_UNPACKED:
-            raise _too_large(f"it unpacks to more than {MOST_UNPACKED // 10**9} GB or {MOST_PARTS:,} parts")
+            raise too_large(f"it unpacks to more than {MOST_UNPACKED // 10**9} GB or {MOST_PARTS:,} parts")
         self._entries = {_key(entry.filename): entry for entry in entries}
-        self._changes: dict[str, tuple[str, bytes] | None] = {}
+        self._changes: dict[str, tuple[str, bytes] | Member | None] = {}
+        self._trees: dict[str, xml.Element] = {}
 
     @classmethod
     def empty(cls) -> "Package":
@@ -71,27 +73,52 @@ class Package:
         if part not in self:
             raise xml.damaged(f"{part} is missing")
         change = self._changes.get(_key(part))
-        with _unpacking(), io.BytesIO(change[1]) if change else self._zip.open(self._entries[_key(part)]) as stream:
+        if change and not isinstance(change, Member):
+            yield io.BytesIO(change[1])
+            return
+        source = zipfile.ZipFile(io.BytesIO(archive([change]))) if change else self._zip
+        with _unpacking(), source.open(change.name if change else self._entries[_key(part)]) as stream:
             yield stream
 
     def data(self, part: str, most: int = MOST_IN_MEMORY) -> bytes:
         if _key(part) in self._entries and self._entries[_key(part)].file_size > most:
-            raise _too_large(f"{part} unpacks to more than {most // 10**6} MB")
+            raise too_large(f"{part} unpacks to more than {most // 10**6} MB")
         with self.open(part) as stream:
             return stream.read()
 
     def text(self, part: str, most: int = MOST_IN_MEMORY) -> str:
         return xml.decoded(self.data(part, most), part)
 
-    def checked(self, part: str) -> IO[bytes]:
-        """A part that declares no entities, for a parser that takes it in pieces."""
-        return io.BytesIO(self.text(part).encode())
-
     def tree(self, part: str) -> xml.Element:
-        return xml.parse(self.text(part, MOST_AS_A_TREE), part)
+        """To be read, and never changed."""
+        if _key(part) not in self._trees:
+            text = self.text(part, _MOST_AS_A_TREE)
+            if text.count("<") > _MOST_TAGS:
+                raise too_large(f"{part} has more than {_MOST_TAGS:,} tags")
+            self._trees[_key(part)] = xml.parse(text, part)
+        return self._trees[_key(part)]
 
     def write(self, part: str, content: str | bytes) -> None:
+        self._trees.pop(_key(part), None)
         self._changes[_key(part)] = part, content.encode() if isinstance(content, str) else content
+
+    def edit_front(self, part: str, is_past: Callable[[bytes], bool], edit: Callable[[str], str]) -> None:
+        """Edit a part's text, as far as the first piece that `is_past` what changes. The rest is never held whole."""
+        with self.open(part) as stream:
+            pieces, front = iter(lambda: stream.read(_PIECE), b""), []
+            for piece in pieces:
+                front.append(piece)
+                if len(front) * _PIECE > MOST_IN_MEMORY:
+                    raise too_large(f"{part} has more than {MOST_IN_MEMORY // 10**6} MB to edit")
+                if len(piece) == _PIECE and is_past(piece):
+                    break
+            else:
+                self.write(part, edit(xml.decoded(b"".join(front), part)))
+                return
+            head, bracket, tail = b"".join(front).rpartition(b"<")  # never within a character
+            edited = edit(xml.decoded(head, part)).encode() + bracket + tail
+            name = self._entries[_key(part)].filename if _key(part) in self._entries else part
+            self._changes[_key(part)] = packed(name, edited, pieces)
 
     def add(self, part: str, content: str, content_type: str) -> None:
         self.write(part, content)
@@ -161,7 +188,9 @@ class Package:
         members = []
         for key in {**self._entries, **self._changes}:
             old, change = self._entries.get(key), self._changes.get(key)
-            if change:
+            if isinstance(change, Member):
+                members.append(change)
+            elif change:
                 members.append(packed(old.filename if old else change[0], change[1]))
             elif old and key not in self._changes:
                 members.append(as_stored(self._data, old) or packed(old.filename, self.data(old.filename)))
@@ -177,7 +206,7 @@ def _links_part(part: str) -> str:
     return posixpath.join(folder, "_rels", f"{name}.rels")
 
 
-def _too_large(detail: str) -> InputError:
+def too_large(detail: str) -> InputError:
     return InputError(f"The workbook is too large: {detail}. Copy the tables into a workbook of their own.")
 
 

@@ -29,6 +29,9 @@ def save(path: Path, data: bytes) -> None:
 
 def save_output(path: Path, data: bytes) -> list[str]:
     """An earlier output that was since saved from Excel may hold the user's work, and is kept. Gives warnings."""
+    for lock in (f"~${path.name}", f".~lock.{path.name}#"):  # only on Windows does an open file refuse to be replaced
+        if os.path.lexists(path) and os.path.lexists(path.with_name(lock)):
+            raise InputError(f"{path} is open in another program. Close it; or if it is not, delete {lock}.")
     if not (os.path.isfile(path) and saved_elsewhere(path)):  # noqa: PTH113  (Path.is_file raises on too long a name)
         save(path, data)
         return []

@@ -13,13 +13,14 @@ from xlrel.workbook.formulas.calculation import Calculation
 from xlrel.workbook.other_formats.ods import read_ods
 from xlrel.workbook.other_formats.xls import read_xls
 from xlrel.workbook.other_formats.xlsb import read_xlsb
-from xlrel.workbook.package import Package
+from xlrel.workbook.package import SPREADSHEET_TYPE, TYPES, Package
 from xlrel.workbook.text_files import read_text
 
 PACKAGED = (".xlsx", ".xlsm")
 _READERS = {".xls": read_xls, ".xlsb": read_xlsb, ".ods": read_ods}
 SUFFIXES = (*PACKAGED, *_READERS, ".csv", ".tsv")
-MOST_BYTES = 250_000_000
+MOST_BYTES, _MOST_UNZIPPED_BYTES = 250_000_000, 50_000_000
+_PLAIN, _WITH_MACROS = f"{SPREADSHEET_TYPE}.sheet.main+xml", "application/vnd.ms-excel.sheet.macroEnabled.main+xml"
 _ZIP, _COMPOUND = b"PK\3\4", b"\xd0\xcf\x11\xe0"
 
 
@@ -44,6 +45,7 @@ def open_source(path: Path) -> Source:
         raise InputError(f"The file is named {suffix} but is not a workbook. If it is text, name it .csv.")
     if suffix in PACKAGED:
         book = Book(Package(data))
+        _match_the_ending(book.package, suffix)
         calculation = Calculation(book)
         sheets = [sheet for sheet, tab in enumerate(book.worksheets) if not book.written_by_xlrel(tab)]
         return Source([_grid(calculation, sheet) for sheet in sheets], calculation)
@@ -53,16 +55,24 @@ def open_source(path: Path) -> Source:
     return Source([grid for grid in grids if not (len(grid.rows) > 1 and any(map(bears_mark, grid.rows[1][:1])))])
 
 
+def _match_the_ending(package: Package, suffix: str) -> None:
+    """Excel opens a workbook only if its ending says rightly whether it may hold macros."""
+    types = package.text(TYPES)
+    if suffix == ".xlsx" and _WITH_MACROS in types:
+        raise InputError("The file is named .xlsx but is a macro-enabled workbook. Name it .xlsm.")
+    if suffix == ".xlsm" and _PLAIN in types:  # as libraries write it
+        package.write(TYPES, types.replace(_PLAIN, _WITH_MACROS))
+
+
 def _read(path: Path) -> bytes:
     try:
         if not path.exists():
             raise InputError("There is no such file. Check its name and folder.")
         if path.suffix.lower() not in (*SUFFIXES, ".txt") or not path.is_file():
             raise InputError(f"xlrel reads {', '.join(SUFFIXES)} files. Save this one as one of those.")
-        if path.stat().st_size > MOST_BYTES:
-            raise InputError(
-                f"The file is over {MOST_BYTES // 10**6} MB. Copy the tables into a workbook of their own."
-            )
+        most = MOST_BYTES if path.suffix.lower() in (*PACKAGED, ".xlsb", ".ods") else _MOST_UNZIPPED_BYTES
+        if path.stat().st_size > most:
+            raise InputError(f"The file is over {most // 10**6} MB. Copy the tables into a workbook of their own.")
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"The file cannot be read: {error.strerror}. Close it elsewhere, or copy it.") from None
@@ -72,7 +82,7 @@ def _read(path: Path) -> bytes:
 
 
 def _grid(calculation: Calculation, sheet: int) -> Grid:
-    tab = calculation.book.worksheets[sheet]
+    book, tab = calculation.book, calculation.book.worksheets[sheet]
 
     def rows() -> Sequence[Sequence[Cell]]:
         """Without the tables that REL formulas spill, which look like inputs and are not."""
@@ -80,4 +90,5 @@ def _grid(calculation: Calculation, sheet: int) -> Grid:
         nodes = (node for node in calculation.nodes.values() if node.spot.sheet == sheet and node.ours)
         return without_areas(cells.rows, [node.area for node in nodes if node.area.size > 1])
 
-    return Grid(tab.name, WhenNeeded(rows), merged=merged_areas(lambda: calculation.book.merged(tab)))
+    merged = merged_areas(lambda: book.merged(tab))
+    return Grid(tab.name, WhenNeeded(rows), merged=merged, may_say=lambda words: book.may_say(tab, words))

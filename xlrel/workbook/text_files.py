@@ -6,14 +6,16 @@ import io
 import itertools
 import re
 from collections import Counter
+from collections.abc import Sequence
 
 from xlrel.model.errors import InputError, Place
 from xlrel.tables import names, values
 from xlrel.tables.grid import MOST_ROWS, Cell, Grid, with_errors
-from xlrel.workbook.cells import MOST_CELLS
+from xlrel.workbook.cells import MOST_COPIED
 
 _DELIMITERS = ",;\t|"
 _SAMPLE_ROWS = 200
+_GUARDED = re.compile(r'="[^"]*"')
 
 
 def read_text(data: bytes, name: str) -> Grid:
@@ -24,26 +26,35 @@ def read_text(data: bytes, name: str) -> Grid:
         delimiter, text = hint[1], "\n" + text[hint.end() :]
     else:
         delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text, delimiter))
-    rows: list[list[Cell]] = []
-    size = filled = 0
+    text = text.rstrip(f"{delimiter}\r\n ")  # Excel writes a line for every row that is formatted
+    if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MOST_COPIED:
+        remedy = f"Keep only the Stages table in it, with at most {MOST_ROWS:,} rows."
+        raise InputError(f"The file has more than {MOST_COPIED:,} cells. {remedy}")
+    rows: list[Sequence[Cell]] = []
+    filled = 0
     try:
         for row in csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True):
             if any("\n" in cell or "\r" in cell for cell in row) and _swallows_a_row(row, delimiter):
                 raise csv.Error
-            rows.append([with_errors(cell or None) for cell in row])
+            rows.append(list(map(_cell, row)) if any(row) else ())
             if (filled := filled + any(row)) > MOST_ROWS + 1_000:
                 break  # the table will be refused
-            if (size := size + len(row) + 1) > MOST_CELLS:
-                raise InputError(f"The file has more than {MOST_CELLS:,} cells. Keep only the Stages table in it.")
-    except csv.Error:
-        place = Place(name, len(rows) + 1)
-        raise InputError("a quotation mark opens here and is not closed. Close or remove it.", place) from None
+    except csv.Error as error:
+        cause = "a cell here is too long, perhaps because " * ("limit" in str(error))
+        message = f"{cause}a quotation mark opens here and is not closed. Close or remove it."
+        raise InputError(message, Place(name, len(rows) + 1)) from None
     return Grid(name, rows, "." if delimiter == "," else None, delimiter)
+
+
+def _cell(text: str) -> Cell:
+    """Exports write ="007" to keep Excel from reading text as a number."""
+    return with_errors((text[2:-1] if text.startswith('="') and _GUARDED.fullmatch(text) else text) or None)
 
 
 def _swallows_a_row(row: list[str], delimiter: str) -> bool:
     """Whether a quoted cell runs on over a line that holds numbers between delimiters, as after a stray inch mark."""
-    lines = (line.split(delimiter) for cell in row for line in cell.splitlines()[1:])
+    texts = (line for at, cell in enumerate(row) for line in cell.splitlines()[bool(at) :])
+    lines = (line.split(delimiter) for line in texts)
     return any(len(own) > 1 and any(cell.strip() and not values.is_words(cell) for cell in own[1:]) for own in lines)
 
 

@@ -1,5 +1,6 @@
 """Write a zip archive. The standard library's cannot copy a member without unpacking it and packing it again."""
 
+import itertools
 import struct
 import zipfile
 import zlib
@@ -18,9 +19,13 @@ class Member(NamedTuple):
     content: bytes
 
 
-def packed(name: str, data: bytes) -> Member:
-    level = 6 if len(data) < 500_000 else 1
-    return Member(name, zipfile.ZIP_DEFLATED, zlib.crc32(data), len(data), zlib.compress(data, level, wbits=-15))
+def packed(name: str, data: bytes, more: Iterable[bytes] = ()) -> Member:
+    packer = zlib.compressobj(6 if len(data) < 500_000 else 1, wbits=-15)
+    checksum, size, content = 0, 0, []
+    for piece in itertools.chain([data], more):
+        checksum, size = zlib.crc32(piece, checksum), size + len(piece)
+        content.append(packer.compress(piece))
+    return Member(name, zipfile.ZIP_DEFLATED, checksum, size, b"".join([*content, packer.flush()]))
 
 
 def as_stored(data: bytes, entry: zipfile.ZipInfo) -> Member | None:

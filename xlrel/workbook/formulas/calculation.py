@@ -23,7 +23,6 @@ from xlrel.workbook.formulas.scope import Region, Scope, Spot, is_ours
 
 _MOST_ROUNDS = 20
 _MOST_LINKS = 5_000_000
-_MAY_MENTION = re.compile(rb"REL[A-Z]+\(|[Rr]el[A-Za-z]+\(")
 _MENTION = re.compile(r"REL[A-Z]+(?=\()", re.I)
 
 
@@ -70,7 +69,7 @@ class Calculation:
             formulas = users_formulas(book)
             wanted = any(mentions(formulas, name) for name in rewritten or ()) or "INDIRECT(" in formulas
         else:
-            in_sheets = any(book.has_formulas(tab) and book.holds(tab, _MAY_MENTION) for tab in self._tabs)
+            in_sheets = any(book.may_call(tab, b"rel") for tab in self._tabs)
             wanted = in_sheets or any(map(mentions_ours, self._scope.names.values()))
         if wanted:
             self._start()
@@ -78,6 +77,7 @@ class Calculation:
     def _start(self) -> None:
         book, self._started = self.book, True
         sheets = [n for n, tab in enumerate(self._tabs) if book.has_formulas(tab) and not book.written_by_xlrel(tab)]
+        book.make_room(self._tabs[sheet] for sheet in sheets)
         self._read({Spot(n, *at): formula for n in sheets for at, formula in self._cells(n).formulas.items()})
         self._run()
 

@@ -26,7 +26,13 @@ from xlrel.workbook.formulas.scope import Region, Scope, Spot, is_ours
 Rows = list[list[Cell]]
 POINTERS = ("OFFSET", "INDIRECT")
 """The functions whose cells are known only once their arguments are."""
-_MOST_READS = 30_000_000
+_MOST_READS, _MOST_WORKED = 30_000_000, 6_500_000
+_SPARSE = {
+    *POINTERS,
+    *("SUM", "SUMIF", "SUMIFS", "COUNTIF", "COUNTIFS", "INDEX", "VLOOKUP", "HLOOKUP", "XLOOKUP"),
+    *("ROW", "ROWS", "COLUMN", "COLUMNS"),
+}
+"""IronCalc holds every cell of a range, even the empty ones, unless it is given straight to one of these."""
 _NUMBER = re.compile(r"-?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[Ee][+-]?[0-9]{1,2})?")
 _TEXT = re.compile(r'"((?:[^"]|"")*)"')
 _ENGINE_FAULTS = {
@@ -96,7 +102,17 @@ class Evaluator:
                 return [[float(text)]]
             if found := _TEXT.fullmatch(text):
                 return [[found[1].replace('""', '"')]]
+        if self._cells_worked(expression) > _MOST_WORKED:
+            raise Uncomputable(f"it works through more than {_MOST_WORKED:,} cells, counting whole columns in full")
         return self._engine.compute("".join(map(self._for_engine, expression)), self._home)
+
+    def _cells_worked(self, expression: Expression) -> int:
+        count = sum(piece.area.size for piece in expression if isinstance(piece, Reference))
+        for call in (piece for piece in expression if isinstance(piece, Call) and not is_ours(piece)):
+            for argument in call.arguments:
+                bare = [type(piece) for piece in trimmed(argument)] == [Reference]
+                count += 0 if bare and call.name in _SPARSE else self._cells_worked(argument)
+        return count
 
     def _ours(self, call: Call) -> Rows:
         declaration = DECLARED[call.name]

@@ -45,8 +45,8 @@ def store(calculation: Calculation) -> None:
     for spot in calculation.touched | formulas.keys():
         changes[spot.sheet][spot.row].add(spot.column)
     for sheet, rows in changes.items():
-        part = book.worksheets[sheet].link.target
-        book.package.write(part, _SheetEditor(calculation, sheet, formulas).edited(book.package.text(part), rows))
+        editor = _SheetEditor(calculation, sheet, formulas, rows)
+        book.package.edit_front(book.worksheets[sheet].link.target, editor.is_past, editor.edited)
     if book.never_calculated and calculation.has_ours and changes and not calculation.faults():
         # Every value now holds, and a full calculation would turn them to #NAME? for a reader without the add-in.
         book.package.write(
@@ -78,13 +78,24 @@ def _declare_dynamic_arrays(book: Book) -> None:
 
 
 class _SheetEditor:
-    def __init__(self, calculation: Calculation, sheet: int, formulas: dict[Spot, str]) -> None:
-        self._calculation, self._sheet, self._formulas = calculation, sheet, formulas
+    def __init__(
+        self, calculation: Calculation, sheet: int, formulas: dict[Spot, str], changes: dict[int, set[int]]
+    ) -> None:
+        self._calculation, self._sheet, self._formulas, self._changes = calculation, sheet, formulas, changes
         self._prefix = ""
         self._column_styles: list[tuple[range, str]] = []
 
-    def edited(self, text: str, changes: dict[int, set[int]]) -> str:
-        data = xml.element_pattern("sheetData").search(text)
+    def is_past(self, piece: bytes) -> bool:
+        """Whether a piece of the sheet holds the start of a row below every change, and more after it."""
+        numbers = re.findall(rb'<row r="([0-9]{1,7})"', piece)
+        return len(numbers) > 1 and int(numbers[-2]) > max(self._changes)
+
+    def edited(self, text: str) -> str:
+        """The text is the whole sheet, or its front."""
+        if not re.search(r"</[\w.:-]*sheetData|sheetData\s*/>", text):
+            front, opening, rest = text.rpartition('<row r="')
+            return self.edited(f"{front}</sheetData>").removesuffix("</sheetData>") + opening + rest
+        data, changes = xml.element_pattern("sheetData").search(text), self._changes
         assert data
         self._prefix = prefix = data[1]
         for found in xml.element_pattern("col").finditer(text, 0, data.start()):

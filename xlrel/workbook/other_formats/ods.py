@@ -1,18 +1,20 @@
 """OpenDocument spreadsheets."""
 
 import datetime
+import io
 import re
 from xml.etree.ElementTree import Element, ParseError, iterparse
 
 from xlrel.model.errors import InputError
 from xlrel.tables.grid import Cell, CellError, Grid, merged_areas, with_errors
 from xlrel.workbook import xml
-from xlrel.workbook.cells import LAST_COLUMN, LAST_ROW, MOST_CELLS, Area, too_many_cells
-from xlrel.workbook.package import Package
+from xlrel.workbook.cells import LAST_COLUMN, LAST_ROW, MOST_COPIED, Area, too_many_cells
+from xlrel.workbook.other_formats import UNCALCULATED
+from xlrel.workbook.package import Package, too_large
 
 _OFFICE, _TABLE, _TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{own}:1.0}}" for own in ("office", "table", "text"))
 _DURATION = re.compile(r"PT([0-9]+)H([0-9]+)M([0-9.]+)S")
-_UNCALCULATED = CellError("#N/A", "the formula has never been calculated. Open the file, and save it again.")
+_MOST_TAGS = 5_000_000
 
 
 def read_ods(data: bytes) -> list[Grid]:
@@ -21,21 +23,24 @@ def read_ods(data: bytes) -> list[Grid]:
         raise xml.protected()
     if "content.xml" not in package:
         raise InputError("The file is named .ods but is not one. If it is an Excel workbook, name it .xlsx.")
+    text = package.text("content.xml")
+    if text.count("<") > _MOST_TAGS:
+        raise too_large(f"its cells take more than {_MOST_TAGS:,} tags")
+    # Libraries store 0 for a formula, for want of its value. A spreadsheet program names itself, and calculates.
+    calculated = "meta.xml" in package and "Office" in package.text("meta.xml")
     grids: list[Grid] = []
     rows: list[list[Cell]] = []
     areas: list[Area] = []
     blank = size = 0
     try:
-        for _, element in iterparse(package.checked("content.xml")):
+        for _, element in iterparse(io.BytesIO(text.encode())):
             if element.tag == f"{_TABLE}table-row":
-                row, repeats = (
-                    _row(element, len(rows) + blank + 1, areas),
-                    int(element.get(f"{_TABLE}number-rows-repeated", "1")),
-                )
+                row = _row(element, len(rows) + blank + 1, areas, calculated)
+                repeats = int(element.get(f"{_TABLE}number-rows-repeated", "1"))
                 element.clear()
                 blank += 0 if row else repeats  # formatting may repeat an empty row a million times
-                if row and ((size := size + repeats * len(row)) > MOST_CELLS or len(rows) + blank > LAST_ROW):
-                    raise too_many_cells(f"Sheet {len(grids) + 1}")
+                if row and ((size := size + repeats * len(row)) > MOST_COPIED or len(rows) + blank > LAST_ROW):
+                    raise too_many_cells(f"Sheet {len(grids) + 1}", MOST_COPIED)
                 if row:
                     rows += [[]] * blank + [row] * repeats
                     blank = 0
@@ -49,12 +54,15 @@ def read_ods(data: bytes) -> list[Grid]:
     return grids
 
 
-def _row(element: Element, number: int, merged: list[Area]) -> list[Cell]:
+def _row(element: Element, number: int, merged: list[Area], calculated: bool) -> list[Cell]:
     cells: list[Cell] = []
     column = 0
     for cell in element:
         start, column = column, min(column + int(cell.get(f"{_TABLE}number-columns-repeated", "1")), LAST_COLUMN)
-        if (value := _value(cell)) is not None:
+        value = _value(cell)
+        if f"{_TABLE}formula" in cell.attrib and not value and not (calculated and len(cell)):
+            value = UNCALCULATED
+        if value is not None:
             cells += [None] * (start - len(cells)) + [value] * (column - start)
             down, across = (int(cell.get(f"{_TABLE}number-{way}-spanned", "1")) for way in ("rows", "columns"))
             merged += [Area(number, start + 1, number + down - 1, start + across)] * (down * across > 1)
@@ -78,7 +86,7 @@ def _value(cell: Element) -> Cell:
         return datetime.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
     if kind == "time" and (found := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
         return datetime.timedelta(hours=int(found[1]), minutes=int(found[2]), seconds=float(found[3]))
-    return _UNCALCULATED if kind is None and not len(cell) and f"{_TABLE}formula" in cell.attrib else text or None
+    return text or None
 
 
 def _text(paragraph: Element) -> str:

@@ -2,12 +2,18 @@
 
 import datetime
 import io
+import struct
 from typing import Any
 
 from xlrel.model.errors import InputError
 from xlrel.tables.grid import Cell, CellError, Grid, merged_areas
 from xlrel.workbook import xml
-from xlrel.workbook.cells import MOST_CELLS, dated, too_many_cells
+from xlrel.workbook.cells import MOST_COPIED, dated, too_many_cells
+from xlrel.workbook.other_formats import UNCALCULATED
+
+_FORMULA, _CALCULATED_BY, _START = 0x0006, 0x01C1, 0x0809
+"""Record numbers of [MS-XLS]: Formula, RecalcId and BOF."""
+_WORKSHEET = b"\x10\0"
 
 
 def read_xls(data: bytes) -> list[Grid]:
@@ -26,12 +32,14 @@ def read_xls(data: bytes) -> list[Grid]:
             file_contents=data, logfile=io.StringIO(), ragged_rows=True, on_demand=True, formatting_info=True
         )
         epoch = datetime.datetime(1904, 1, 1) if book.datemode else datetime.datetime(1899, 12, 30)
-        grids, size = [], 0
+        grids, size, uncalculated = [], 0, _uncalculated(book.mem[book.base : book.base + book.stream_len])
         for sheet in map(book.sheet_by_index, range(book.nsheets)):
-            if (size := size + sum(map(sheet.row_len, range(sheet.nrows)))) > MOST_CELLS:
-                raise too_many_cells(sheet.name)
+            if (size := size + sum(map(sheet.row_len, range(sheet.nrows)))) > MOST_COPIED:
+                raise too_many_cells(sheet.name, MOST_COPIED)
             areas = [(top + 1, left + 1, bottom, right) for top, bottom, left, right in sheet.merged_cells]
             rows = [list(map(value, row)) for row in sheet.get_rows()]
+            for row, column in uncalculated.get(sheet.number, ()):
+                rows[row][column] = UNCALCULATED
             grids.append(Grid(sheet.name, rows, merged=merged_areas(areas.copy)))
         return grids
     except InputError:
@@ -40,3 +48,21 @@ def read_xls(data: bytes) -> list[Grid]:
         if "encrypted" in str(error):
             raise xml.protected() from None
         raise xml.damaged("it is cut short, or is not an Excel workbook") from None
+
+
+def _uncalculated(stream: bytes) -> dict[int, list[tuple[int, int]]]:
+    """Each worksheet's formula cells, if no spreadsheet has calculated the file and all hold 0 or empty text."""
+    found: dict[int, list[tuple[int, int]]] = {}
+    at, sheet = 0, -1
+    while at + 4 <= len(stream):
+        kind, length = struct.unpack_from("<HH", stream, at)
+        body, at = stream[at + 4 : at + 4 + length], at + 4 + length
+        if kind == _START:
+            sheet += body[2:4] == _WORKSHEET
+        elif kind == _CALCULATED_BY:
+            return {}
+        elif kind == _FORMULA:
+            if any(body[6:14]) and (body[6], body[12:14]) != (3, b"\xff\xff"):
+                return {}
+            found.setdefault(sheet, []).append(struct.unpack_from("<HH", body))
+    return found

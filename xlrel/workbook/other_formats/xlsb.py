@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from xlrel.model.errors import InputError
 from xlrel.tables.grid import Cell, CellError, Grid, merged_areas
 from xlrel.workbook import xml
-from xlrel.workbook.cells import MOST_CELLS, Area, SheetCells, too_many_cells
+from xlrel.workbook.cells import MOST_COPIED, Area, SheetCells, too_many_cells
 from xlrel.workbook.package import Package
 
 _ROW, _SHEET, _MERGED = 0, 156, 176
@@ -76,8 +76,8 @@ def _errors_and_merges(data: bytes, name: str) -> tuple[dict[tuple[int, int], Ce
             areas.append(Area(top, left, bottom, right))
         elif kind in _VALUES:
             column = int.from_bytes(body[:4], "little") + 1
-            if row * (width := max(width, column)) > MOST_CELLS:
-                raise too_many_cells(name)
+            if row * (width := max(width, column)) > MOST_COPIED:
+                raise too_many_cells(name, MOST_COPIED)
             if kind in _ERRORS:
                 errors[row, column] = CellError(_CODES.get(body[8], "#VALUE!"))
     return errors, areas
