@@ -1,6 +1,8 @@
 """A table as it is really typed reads as the clean one does, from a workbook, a CSV file, a range or Python."""
 
 import csv
+import io
+import re
 
 import pandas
 import pytest
@@ -41,6 +43,23 @@ LAYOUTS = {
     "text numbers": [HEADER, ["Pump", " 90 %", "3,00\u00a0€"], ["Valve", "0,5", "１E0"]],
     "across": [["Parts"], [], *map(list, zip(HEADER, PUMP, VALVE, strict=True))],
     "across, empty corner": [[None, "Pump", "Valve", "Total"], ["Reliability", 0.9, 0.5, None], ["Cost", 3, 1, 4]],
+    "across, with units": [["Stage", "Unit", "Pump", "Valve"], ["Reliability", "%", 90, 50], ["Cost", "$", 3, 1]],
+    "across, under positions": [[None, 0, 1], *map(list, zip(HEADER, PUMP, VALVE, strict=True))],
+    "rounded total": [HEADER, PUMP, VALVE, ["System", 0.45, 4.05]],
+    "group totals and an average": [
+        HEADER,
+        PUMP,
+        ["Wet Total", 0.9, 3],
+        VALVE,
+        ["Total", None, 4],
+        ["Average", 0.7, 2],
+    ],
+    "numbered notes": [HEADER, PUMP, VALVE, ["Notes:"], ["1. vendor data"], ["2. list prices"]],
+    "names on rows of their own": [HEADER, ["Pump"], [None, 0.9, 3], ["Valve"], [None, 0.5, 1]],
+    "units without brackets": [["Stage", "r_i", "Cost in EUR"], PUMP, VALVE],
+    "plural": [["Stage", "Rel.", "Costs"], PUMP, VALVE],
+    "other money": [HEADER, ["Pump", 0.9, "3,00 kr"], ["Valve", 0.5, "1,-"]],
+    "no cap, in words": [[*HEADER, "Qty (max)"], [*PUMP, "N/A"], [*VALVE, "∞"]],
     "across, numbered": [["Phase", 1, 2], ["Cost", 3, 1], ["r", 0.9, 0.5]],
 }
 
@@ -106,3 +125,60 @@ def test_every_fault_is_reported_at_once(cli, tmp_path):
 def test_notes_on_spellings_and_a_warning_of_a_misspelling():
     warnings = xlrel.evaluate([{"Component": "A", "λ": 1e-4, "Qty": 2, "Requierd": 2}], mission_time=1).warnings
     assert len(warnings) == 4 and "If it means Required" in warnings[-1]
+
+
+CHOICES = [
+    ["Stage", "Pump", "Pump", "Valve"],
+    ["Part", "A", "B", "A"],
+    ["Reliability", 0.9, 0.99, 0.5],
+    ["Cost", 3, 3, 1],
+]
+
+
+def frames():
+    upright = pandas.DataFrame({row[0]: row[1:] for row in CHOICES})
+    text = "\n".join(",".join(map(str, row)) for row in CHOICES)
+    levels = pandas.MultiIndex.from_tuples([("Stage", ""), ("Part", ""), ("Reliability", "-"), ("Cost", "$")])
+    return {
+        "repeated names": pandas.read_csv(io.StringIO(text)),
+        "blank names": pandas.read_csv(io.StringIO(text.replace("Pump,Pump", "Pump,"))),
+        "no header": pandas.read_csv(io.StringIO(text), header=None),
+        "turned": upright.T,
+        "turned, with an index": upright.set_index(["Stage", "Part"]).T,
+        "two levels": upright.set_axis(levels, axis=1),
+    }
+
+
+@pytest.mark.parametrize("name", frames())
+def test_alternatives_in_frames_as_pandas_makes_them(name):
+    assert xlrel.allocate(frames()[name], 10).units == (0, 1, 7)
+
+
+@pytest.mark.parametrize(
+    "limits",
+    [
+        [["Resource", "Used", "Limit"], ["Cost", 4, 10]],
+        [["Resource", "Value", "Limit"], ["Cost", 4, 10]],
+        [["Our budget"], ["Resource", "Limit"], ["Total cost", 10]],
+        [["Resource", "Cost", "Weight"], ["Limit", 10, "none"]],
+    ],
+)
+def test_limits_as_they_are_typed(limits, solve, tmp_path):
+    stages = [HEADER, PUMP, VALVE]
+    assert xlrel.allocate(stages, limits).units == (2, 4)
+    assert [row[1] for row in RELALLOC(stages, limits)[1:3]] == [2, 4]
+    assert solve(books.write(tmp_path / "a.xlsx", Stages=stages, Limits=limits))["units"] == [2, 4]
+
+
+def test_stages_straight_under_limits(solve, tmp_path):
+    rows = [["Resource", "Limit"], ["Cost", 10], HEADER, PUMP, VALVE]
+    assert solve(books.write(tmp_path / "a.xlsx", Sheet1=rows))["units"] == [2, 4]
+
+
+def test_faults_of_every_table_come_together(solve, tmp_path):
+    stages = [["Stage", "Reliabilty", "Cost", "Redundancy"], ["Pump", 0.9, "abc"], ["Valve", 0.5, 1, "lukewarm"]]
+    limits = [["Resource", "Limit", "Usage"], ["Cost", "x"], ["A", 3, "n*("], ["B", 3, "foo*n"]]
+    settings = [["Setting", "Value"], ["Goal", "min Cost"], ["Structure", "series(Pmp, Valv)"]]
+    message = solve(books.write(tmp_path / "a.xlsx", Stages=stages, Limits=limits, Settings=settings))["message"]
+    cells = ["Limits!B2", "Limits!C3", "Limits!C4", "Settings!B2", "Settings!B3", "Settings!B3"]
+    assert sorted(re.findall(r"\w+![A-Z][0-9]", message)) == [*cells, "Stages!B1", "Stages!C2", "Stages!D3"]

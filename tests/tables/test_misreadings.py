@@ -32,6 +32,8 @@ def test_a_unit_beside_a_setting(title, solve, tmp_path):
         [["Stage", "MTBF", "MTBF unit"], ["A", 10, "years"], ["B", 43_800, "h"]],
         [["Stage", "λ", "Unit"], ["A", 0.1, "per year"], ["B", 0.2, "per year"]],
         [["Stage", "λ (10⁻³/year)"], ["A", 100], ["B", 200]],
+        [["Stage", "Annual failure rate (%)"], ["A", 10], ["B", 20]],
+        [["Stage", "Failures per 1000 years"], ["A", 100], ["B", 200]],
         [["Stage", "λ (x10-3/year)"], ["A", 100], ["B", 200]],
         [["Stage", "MTBF (years)", "Failure rate (per year)"], ["A", 10, 0.1], ["B", 5, 0.2]],
     ],
@@ -62,6 +64,7 @@ def test_limits_side_by_side(solve, tmp_path):
         ("Crwes", 2, "Crews"),
         ("k-out-of-n", 2, "Required"),
         ("Max no. of units", 2, "Max units"),
+        ("Upper bound", 2, "Max units"),
         ("β", 0.1, "Common cause"),
         ("Common-cause failure", "5%", "Common cause"),
         ("Standby", "cold", "Redundancy"),
@@ -85,7 +88,7 @@ def test_components_of_one_subsystem_are_not_silently_a_choice():
     assert RELSYSTEM([*STAGES, ["Pump", 0.8, 1]]).startswith("#XLREL! stages row 4, column 1 (Pump): a repeated name")
 
 
-@pytest.mark.parametrize("again", ['"', "ditto", "Pump\u200b"])
+@pytest.mark.parametrize("again", ['"', "ditto", "-", "do.", "Pump\u200b"])
 def test_a_name_repeated_by_a_mark(again):
     assert xlrel.allocate([*STAGES[:2], [again, 0.99, 3], STAGES[2]], 10).units == (0, 1, 7)
 
@@ -107,6 +110,9 @@ def test_ambiguous_numbers():
     [
         (['Pump,0.9,3,"6 inch', "Valve,0.5,1,ok"], "Stages row 2: a quotation mark opens here"),
         (['Pump,0.9,3,"', 'Valve,0.5,1,"'], "Stages row 2: a quotation mark opens here"),
+        (["Pump,0.9,1,200", "Valve,0.5,1,ok"], "Stages!D2: a value may hold a ','"),
+        (['"Pump,0.9,3,', 'Valve 2",0.5,1,'], "Stages row 2: a quotation mark opens here"),
+        (['Pump,0.9,="3",', "Valve,0.5,1,"], "Proved optimal"),
         (["Pump,0.9,3,000", "Valve,0.5,1,"], "Stages!D2: a value may hold a ','"),
         (['Pump,0.9,3,"two lines,', 'of text, with commas"', "Valve,0.5,1,12"], "Proved optimal"),
     ],
@@ -140,3 +146,42 @@ def test_an_output_that_was_edited_is_kept(solve, tmp_path):
 def test_old_results_are_not_passed_off_as_new(solve, tmp_path):
     path = books.write(tmp_path / "a.xlsx", Parts=STAGES, Mine=[["=RELKOFN(1,2,0.5)"]])
     assert "of an earlier run" in solve(solve(path, "--limit", "Cost=10")["output"])["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        *("Unreliability (×10⁻³)", "Unreliability (per 1000 demands)", "q (ppm)", "FIT (x1000)", "FIT (per year)"),
+        *("MTBF (thousands)", "MTBF (millions)", "λ (per 106 hours)"),
+    ],
+)
+def test_a_scale_in_a_header_is_never_dropped(title):
+    assert "is not known" in RELSYSTEM([["Stage", title], ["A", 0.5]], "mission time=100")
+
+
+@pytest.mark.parametrize("title", ["Reliability (0-1)", "Reliability (at 10^4 h)", "R (1 year)", "FIT (per 10^9 h)"])
+def test_a_note_in_a_header_is_no_scale(title):
+    expected = math.exp(-0.5) if "FIT" in title else 0.5
+    assert RELSYSTEM([["Stage", title], ["A", 0.5]], "mission time=1e9") == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([*STAGES, ["System", 0.99, 2]], "was read as a stage. If its row sums up"),
+        ([["Rates are per year"], [], ["Stage", "λ"], ["A", 0.1]], "names a unit of time, which was not applied"),
+        ([["Skid", "Part", "R"], ["Pump", "A", 0.9], [None, "B", 0.8]], '"Skid" was not used. If it means Stage'),
+        ([["Subsytem", "Component", "R"], ["Pump", "A", 0.9], ["Pump", "B", 0.8]], '"Subsytem" was not used'),
+    ],
+)
+def test_what_may_have_been_meant_otherwise_gets_a_warning(rows, words):
+    assert words in " ".join(xlrel.evaluate(rows, mission_time=1).warnings)
+
+
+def test_no_limit_or_setting_is_dropped(solve, tmp_path):
+    twice = [["Resource", "Limit"], ["Cost", 10], ["Resource", "Limit"], ["Weight", 4]]
+    assert "a second Limits table" in RELALLOC(with_column("Weight", 1, 1), twice)
+    astray = books.write(tmp_path / "a.xlsx", Stages=STAGES, Limits=[["Resource", "Limit"], ["Cost", None, 10]])
+    assert solve(astray)["message"].startswith("Limits!C2 (Cost): this number has no header")
+    misspelt = books.write(tmp_path / "b.xlsx", Stages=STAGES, Setings=[["Structure", "parallel"]])
+    assert solve(misspelt)["reliability"] == 0.95

@@ -1,6 +1,9 @@
 """The failures that a user can mend, and the places that they point to."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+T = TypeVar("T")
 
 
 def column_letters(column: int) -> str:
@@ -63,22 +66,33 @@ class Faults:
     MOST = 20
 
     def __init__(self) -> None:
-        self._errors: dict[str, InputError] = {}
+        self._places: dict[str, Place | None] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self._places)
 
     def add(self, *errors: InputError) -> None:
-        self._errors |= {str(error): error for error in errors}
-        if len(self._errors) > self.MOST:
+        self._places |= {line: error.place for error in errors for line in error.lines}
+        if len(self._places) > self.MOST:
             self.check()
+
+    def attempt(self, read: Callable[..., T], *arguments: object) -> T | None:
+        """What `read` gives, or None once its fault is noted."""
+        try:
+            return read(*arguments)
+        except InputError as error:
+            self.add(error)
+            return None
 
     def check(self) -> None:
         """Raise them as one, which points to the first."""
-        if not self._errors:
+        if not self._places:
             return
-        lines, first = list(self._errors), next(iter(self._errors.values()))
+        lines = list(self._places)
         if len(lines) > self.MOST:
             lines[self.MOST :] = [f"There are more; these are the first {self.MOST}."]
         error = InputError(" ".join(lines))
-        error.place, error.lines = first.place, tuple(lines)
+        error.place, error.lines = self._places[lines[0]], tuple(lines)
         raise error from None
 
 

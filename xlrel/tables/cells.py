@@ -39,13 +39,11 @@ class Cells:
 
     def fail(self, row: int, error: InputError) -> None:
         self.failed.add(row)
-        if len(self._errors) < 100 * Faults.MOST:
-            self._errors.append(error)
+        self._errors.append(error)
 
     def report(self, faults: Faults) -> None:
-        """Raise all the faults, in reading order."""
+        """Add all the faults, in reading order."""
         faults.add(*sorted(self._errors, key=lambda error: error.place[1:3] if error.place else ()))
-        faults.check()
 
     def read(self, field: Field | None, reader: Reader[T], if_blank: str = "") -> Sequence[T | None]:
         """None for a wrong cell and for a blank one. With `if_blank`, that is a fault too."""
@@ -56,7 +54,11 @@ class Cells:
             with contextlib.suppress(values.BadValue):  # the slower way says where
                 return [reader(cell, decimal) for cell in cells]
         read: list[T | None] = []
+        enough = len(self._errors) + Faults.MOST
         for row, cell in enumerate(cells):
+            if len(self._errors) > enough:  # no more would be shown
+                self.failed.update(range(row, self.size))
+                return [*read, *self._nothing[row:]]
             try:
                 if (blank := is_blank(cell)) and if_blank:
                     raise values.BadValue(f"the cell is blank. {if_blank}")

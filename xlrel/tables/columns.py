@@ -1,10 +1,11 @@
 """Decide what each column of the Stages table means."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from xlrel.model.errors import InputError
+from xlrel.model.errors import Faults, InputError
 from xlrel.model.usage import Usage
 from xlrel.tables import names, values
 from xlrel.tables.grid import Block, Entry, is_blank, text_of
@@ -12,6 +13,16 @@ from xlrel.tables.names import RATES, TIMES, UNIT_DATA, Column
 from xlrel.tables.suspects import suspected
 
 _RANGE = (Column.MIN_RELIABILITY, Column.MAX_RELIABILITY)
+_CHANCES = (Column.RELIABILITY, Column.UNRELIABILITY, Column.COMMON_CAUSE, Column.DORMANCY, Column.SWITCH, *_RANGE)
+_SCALE = re.compile(r"[x×*] ?1|10 ?[\^⁻⁰-⁹-]|[0-9]e[+-]?[0-9]|(per|/) ?[0-9]|pp[mb]|‰|mille|thousand|[mb]illion", re.I)
+
+
+def _rescales(unit: str, column: Column) -> bool:
+    """Whether a header's brackets say that its figures are to be multiplied, where they are mostly a mere note."""
+    if column in RATES:
+        hours = values.rate_span(unit)
+        return not math.isclose(hours, RATES[column]) if hours else bool(_SCALE.search(unit))
+    return bool(_SCALE.search(unit)) and not values.is_unit_of_time(re.sub(r"^(at|for|over) ", "", unit))
 
 
 @dataclass(frozen=True)
@@ -28,21 +39,24 @@ class Field:
 class Columns:
     """The table's columns by meaning. A column that a limit names is a resource, whatever else its header may mean."""
 
-    def __init__(self, block: Block, resources: Sequence[Entry], usages: Sequence[Usage] = ()) -> None:
-        self._block = block
+    def __init__(self, block: Block, resources: Sequence[Entry], usages: Sequence[Usage], faults: Faults) -> None:
+        """A column with a fault is left out, so that the cells of the others can still be checked."""
+        self._block, self._faults = block, faults
         self._headers = [names.header_of(text_of(cell)) for cell in block.header]
         self._unclaimed = {index for index, header in enumerate(self._headers) if header.key}
         self.warnings: list[str] = []
         self.misspelt: list[str] = []
         self.resources = [None if entry.usage else self._resource(entry) for entry in resources]
         self.crew_resources = [self._crew_resource(entry) for entry in resources]
-        self.constants = {name: self._constant(name, usage) for usage in usages for name in usage.constants}
+        constants = ((name, faults.attempt(self._constant, name, own)) for own in usages for name in own.constants)
+        self.constants = {name: field for name, field in constants if field}
         self.unit_data: list[tuple[Column, Field]] = []
         self.named: dict[Column, Field] = {}
         for column in Column:
             self._claim(column)
-        if not self.unit_data and not self.named.keys() & {*_RANGE, Column.WEIBULL_SHAPE}:
-            raise self._no_unit_data()
+        self.has_unit_data = bool(self.unit_data or self.named.keys() & {*_RANGE, Column.WEIBULL_SHAPE})
+        if not self.has_unit_data:
+            faults.add(self._no_unit_data())
         self._warn_of_misspellings()
         fields = [*self.resources, *self.constants.values(), *self.named.values(), *dict(self.unit_data).values()]
         text_fields = [self.named.get(column) for column in (Column.STAGE, Column.PART, Column.FROM, Column.TO)]
@@ -57,9 +71,9 @@ class Columns:
 
     def _only(self, indices: list[int], meaning: str) -> int:
         if len(indices) > 1:
-            raise InputError(
-                f"two columns are headed {meaning}. Rename or remove one.", self._block.place(None, indices[1])
-            )
+            message = f"two columns are headed {meaning}. Rename or remove one."
+            self._faults.add(InputError(message, self._block.place(None, indices[1])))
+            self._unclaimed.difference_update(indices)
         return indices[0]
 
     def _note_spelling(self, index: int, meaning: str) -> None:
@@ -71,6 +85,9 @@ class Columns:
         wanted = names.name_of(entry.name)
         wanted = wanted._replace(unit=wanted.unit or entry.unit)
         found = self._matching(names.resource_spellings(wanted.key), range(len(self._headers)))
+        if not found:  # its unit may follow with no brackets
+            bare = (names.without_unit(header.text) for header in self._headers)
+            found = [index for index, key in enumerate(bare) if key in names.resource_spellings(wanted.key)]
         if not found:
             return None
         same_unit = [index for index in found if self._headers[index].unit.casefold() == wanted.unit.casefold()]
@@ -126,6 +143,8 @@ class Columns:
             certain = any(kind in UNIT_DATA for key, kind in names.OWN_NAMES.items() if self._has(key))
             # Beside a properly named column, a single letter is more likely a constant of the user's own.
             found = [index for index in found if not (certain and self._headers[index].key in ("r", "q"))]
+            if len({self._headers[index] for index in found}) < len(found):
+                found = [self._only(found, column)]
             self.unit_data += [(column, self._field(column, index)) for index in found]
         elif found:
             self.named[column] = self._field(column, self._only(found, column))
@@ -141,11 +160,13 @@ class Columns:
             hours, example = values.span(unit), "(hours) or (years)"
         elif unit and column in (Column.FAILURE_RATE, Column.REPAIR_RATE):
             hours, example = values.rate_span(unit), "(per hour), (per million hours) or (per year)"
+        elif unit and column in (*RATES, *_CHANCES) and _rescales(unit, column):
+            hours, example = None, "the figures as they are, such as 5E-4, and take it out of the header"
         if hours is None:
-            raise InputError(
-                f"the unit {values.quoted(unit)} is not known. Write {example}.", self._block.place(None, index, column)
-            )
-        return Field(index, column, hours, unit.casefold() in ("%", "percent") and self._in_percent(column, index))
+            message = f"the unit {values.quoted(unit)} is not known. Write {example}."
+            self._faults.add(InputError(message, self._block.place(None, index, column)))
+        in_percent = unit.casefold() in ("%", "percent") and self._faults.attempt(self._in_percent, column, index)
+        return Field(index, column, hours or 1.0, in_percent is not False)
 
     def _in_percent(self, column: Column, index: int) -> bool:
         """Whether a column headed (%) holds 95 for 95%, and not 0.95 formatted as a percentage."""
@@ -195,9 +216,10 @@ class Columns:
 
     def _warn_of_misspellings(self) -> None:
         absent = [column for column in Column if column not in self.named]
+        part = self.named.get(Column.PART) if Column.STAGE in absent else None
         for index in sorted(self._unclaimed):
             cells = [row[index] for row in self._block.rows[:200]]
-            if close := suspected(self._headers[index], cells, absent):
+            if close := suspected(self._headers[index], cells, absent, bool(part and part.index == index + 1)):
                 written = values.quoted(self._block.header[index])
                 self.misspelt.append(f"The column {written} was not used. If it means {close}, rename it.")
         self.warnings += self.misspelt

@@ -12,6 +12,8 @@ from xlrel.tables.headers import KINDS, Header
 from xlrel.tables.names import Column
 
 _SETTINGS = {"structure", "mixing", "missiontime", "goal", "target", "measure"}
+_TIMED = {key for column in (Column.FAILURE_RATE, *names.TIMES) for key in names.SPELLINGS[column]}
+_STATED_UNIT = re.compile(r"\bper (year|annum|month|million|[0-9])|\bin (years|months|days|FIT|FPMH)\b", re.I)
 _NOT_SHARED = (Column.UNITS, Column.PART_MIN, Column.PART_MAX)
 _SHARED_KEYS = names.KNOWN_KEYS.difference(*(names.SPELLINGS[column] for column in _NOT_SHARED))
 """The columns where a merged cell holds for each row that it covers. A merged cost or count might be their total."""
@@ -29,7 +31,9 @@ def _turned(grid: Grid, header: Header) -> Block:
         column + 1: [line[column] if column < len(line) else None for line in lines]
         for column in range(header.row, max(map(len, lines)))
     }
-    labels = [cell or "Stage" for cell in found.pop(header.row + 1)]
+    labels = found.pop(header.row + 1)
+    if not any(cell_key(cell) in names.SPELLINGS[Column.STAGE][:6] for cell in labels):
+        labels = [cell or "Stage" for cell in labels]
     found = {number: cells for number, cells in found.items() if not all(map(is_blank, cells))}
     numbers = [row + 1 for row in header.columns]
     return Block(
@@ -77,6 +81,13 @@ def _upright(grid: Grid, header: Header, others: list[Header]) -> Block:
         numbers.append(number + 1)
     if stages:
         titles = [_with_unit(title, grid.at(header.row - 1, at)) for title, at in zip(titles, columns, strict=True)]
+        keys = [own.key for title in titles if not (own := names.header_of(text_of(title)[:100])).unit]
+        warnings += [
+            f"{place(number, column)} names a unit of time, which was not applied. Put it in the column's header."
+            for number in range(min(header.row, 50) * (not _TIMED.isdisjoint(keys)))
+            for column, cell in enumerate(grid.rows[number][:50])
+            if type(cell) is str and _STATED_UNIT.search(cell)
+        ]
         warnings += [
             f"{place(number, column)} was not read as a setting. To use it, put the headers Setting and Value above it."
             for number in range(min(header.row, 50))
@@ -98,7 +109,15 @@ def _split_value(grid: Grid, header: Header, number: int) -> int | None:
             continue
         if column >= len(grid.rows[header.row]):
             return column
-        digits = grid.delimiter == "," and isinstance(cell, str) and (cell == "000" or column not in header.columns)
+        digits = (
+            grid.delimiter == ","
+            and isinstance(cell, str)
+            and (
+                cell == "000"
+                or column not in header.columns
+                or (len(cell) == 3 and cell_key(grid.at(header.row, column)) in names.NOTE_KEYS)
+            )
+        )
         if (
             digits
             and re.fullmatch(r"\D?[0-9]+,[0-9.]+", f"{line[column - 1]},{cell}")

@@ -5,12 +5,12 @@ from xlrel.model.usage import parse_usage
 from xlrel.tables import names, values
 from xlrel.tables.grid import Block, Cell, Entry, is_blank, text_of
 
-LIMITS_HEADER = ({"resource", "constraint"}, {"limit", "budget", "maximum", "max", "value"})
-SETTINGS_HEADER = ({"setting", "parameter"}, {"value"})
+LIMITS_HEADER = (("resource", "constraint"), ("limit", "budget", "maximum", "max", "value"))
+SETTINGS_HEADER = (("setting", "parameter"), ("value",))
 UNIT_KEYS = {"unit", "units", "uom"}
 _USAGE_KEYS = ("usage", "useage", "usageformula", "formula")
-Header = tuple[set[str], set[str]]
-"""The spellings of a table's name column and of its value column."""
+Header = tuple[tuple[str, ...], tuple[str, ...]]
+"""The spellings of a table's name column and of its value column, the most certain first."""
 
 
 def cell_key(cell: Cell) -> str:
@@ -19,7 +19,7 @@ def cell_key(cell: Cell) -> str:
 
 def columns_of(header: Header, keys: list[str]) -> tuple[int, int] | None:
     """The name and value columns, if this is such a header."""
-    name, value = (next((index for index, key in enumerate(keys) if key in spellings), None) for spellings in header)
+    name, value = (next((keys.index(key) for key in spellings if key in keys), None) for spellings in header)
     return None if name is None or value is None else (name, value)
 
 
@@ -39,6 +39,11 @@ def read_entries(block: Block, header: Header) -> list[Entry]:
                 raise InputError(message, name_place)
             continue
         rest = [at for at, cell in enumerate(row) if at not in (name_column, value_column) and not is_blank(cell)]
+        if is_blank(row[value_column]) and (
+            astray := [at for at in rest if not keys[at] and values.amount(row[at]) >= 0]
+        ):
+            message = "this number has no header. Move it beside its name, or clear it."
+            raise InputError(message, block.place(index, astray[0], name[:60]))
         texts = {at: text_of(row[at])[:40].strip("()[]-–") for at in rest}
         units = (at for at in rest if keys[at] in UNIT_KEYS or (at == value_column + 1 and values.span(texts[at])))
         unit, usage = next(map(texts.__getitem__, units), ""), None

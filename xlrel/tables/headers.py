@@ -12,7 +12,7 @@ from xlrel.tables.grid import Cell, Grid, is_blank
 Kind = Literal["Stages", "Limits", "Settings"]
 KINDS: tuple[Kind, ...] = ("Stages", "Limits", "Settings")
 ENTRY_HEADERS = {"Limits": LIMITS_HEADER, "Settings": SETTINGS_HEADER}
-_ENTRY_NAMES = LIMITS_HEADER[0] | SETTINGS_HEADER[0]
+_ENTRY_NAMES = {*LIMITS_HEADER[0], *SETTINGS_HEADER[0]}
 _ENTRY_EXTRAS = {"usage", *UNIT_KEYS, *names.NOTE_KEYS, "help", "description"}
 _DEEPEST_ACROSS = 200
 _STAGE_KEYS = set(names.SPELLINGS[names.Column.STAGE])
@@ -67,7 +67,8 @@ def _across(grid: Grid, kind: Kind, others: list[Header]) -> Header | None:
             if type(cell) is not str or len(cell) > 100:
                 continue
             if kind == "Stages":
-                following = _entries_beside(grid, number, column)[:1] if names.is_unit_data(cell) else []
+                following = _entries_beside(grid, number, column) if names.is_unit_data(cell) else []
+                following = following[bool(following and _is_unit(following[0])) :]
                 starts = bool(following) and not values.is_words(following[0])
             else:
                 name_keys, value_keys = ENTRY_HEADERS[kind]
@@ -85,6 +86,10 @@ def _across(grid: Grid, kind: Kind, others: list[Header]) -> Header | None:
             if not inside and (len(labels) > 1 or len(cell_key(cell)) > 1):
                 return Header(kind, column, labels, across=True)
     return None
+
+
+def _is_unit(cell: Cell) -> bool:
+    return type(cell) is str and (cell.strip() in ("-", "–", "%") or values.is_unit_of_time(cell[:40].strip("()[]")))
 
 
 def _entries_beside(grid: Grid, row: int, column: int) -> list[Cell]:
@@ -123,7 +128,8 @@ def _headers(grid: Grid) -> Iterator[Header]:
             taken = set()
             continue
         keys = [cell_key(cell) for cell in row]
-        if not any(keys[column] for column in taken if column < len(keys)):
+        beside = [keys[column] for column in sorted(taken) if column < len(keys) and keys[column]]
+        if not beside or beside[0] in _STAGE_KEYS:  # they have ended, or Stages follows with no blank row
             taken = set()
         for kind in KINDS[1:]:
             if columns := _entry_columns(keys, kind):
@@ -139,7 +145,10 @@ def _entry_columns(keys: list[str], kind: Kind) -> list[int]:
     name_keys, value_keys = ENTRY_HEADERS[kind]
     for start, key in enumerate(keys):
         if key in name_keys:
-            mates = value_keys | _ENTRY_EXTRAS
+            mates = {*value_keys, *_ENTRY_EXTRAS}
+            end = next((at for at in range(start + 1, len(keys))[:4] if keys[at] in value_keys), start)
+            if not any(names.is_unit_data(own) or own in _ENTRY_NAMES for own in keys[start + 1 : end]):
+                mates |= set(filter(None, keys[start + 1 : end]))  # the user's own, such as Used
             after = _run(keys, range(start + 1, len(keys)), mates)
             before = [] if any(keys[c] in value_keys for c in after) else _run(keys, range(start - 1, -1, -1), mates)
             if any(keys[column] in value_keys for column in after + before):

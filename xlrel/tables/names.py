@@ -55,22 +55,23 @@ UNIT_DATA = (Column.RELIABILITY, Column.UNRELIABILITY, *RATES, *TIMES)
 
 _OTHER_SPELLINGS = {
     Column.STAGE: (
-        *("stage name", "stages", "stage no", "stage ID", "subsystem", "subsystem name", "phase"),
-        *("component", "name", "item", "equipment"),
+        *("stage name", "stages", "stage no", "stage ID", "subsystem", "subsystem name", "subsystem no"),
+        *("phase", "component", "name", "item", "equipment"),
     ),
     Column.PART: ("part name", "parts", "component", "alternative", "option"),
-    Column.RELIABILITY: ("unit reliability", "component reliability", "r"),
+    Column.RELIABILITY: ("unit reliability", "component reliability", "r", "rel", "r_i", "r_j"),
     Column.UNRELIABILITY: ("unit unreliability", "failure probability", "probability of failure", "q"),
-    Column.FAILURE_RATE: ("λ", "lambda"),
+    Column.FAILURE_RATE: ("λ", "lambda", "λp"),
     Column.FIT: ("fits", "fit rate"),
     Column.MTBF: ("mttf",),
     Column.MIN_RELIABILITY: ("r_min", "minimum reliability"),
     Column.MAX_RELIABILITY: ("r_max", "maximum reliability"),
     Column.REQUIRED: (
-        *("required units", "units required", "number required", "no required", "reqd", "units needed", "needed", "k"),
+        *("required units", "units required", "number required", "no required", "reqd", "units needed"),
+        *("qty required", "needed", "k"),
     ),
-    Column.MIN_UNITS: ("minimum units", "min qty", "min quantity", "n_min", "min"),
-    Column.MAX_UNITS: ("maximum units", "max qty", "max quantity", "n_max", "max"),
+    Column.MIN_UNITS: ("minimum units", "min qty", "min quantity", "qty min", "units min", "n_min", "min"),
+    Column.MAX_UNITS: ("maximum units", "max qty", "max quantity", "qty max", "units max", "n_max", "max"),
     Column.EXISTING: ("existing units", "installed", "installed units"),
     Column.COMMON_CAUSE: ("beta factor", "common cause factor", "ccf", "ccf factor"),
     Column.SWITCH: ("switch reliability",),
@@ -117,19 +118,43 @@ SPELLINGS = {column: (key(column), *map(key, _OTHER_SPELLINGS.get(column, ()))) 
 """Each column's keys, the most certain first."""
 _UNIT_DATA_KEYS = {spelling for column in (*UNIT_DATA, Column.MIN_RELIABILITY) for spelling in SPELLINGS[column]}
 KNOWN_KEYS = {spelling for spellings in SPELLINGS.values() for spelling in spellings}
+_QUALIFIED = {
+    (spelling, word): meant
+    for column, words, meant in (
+        (Column.UNITS, ("max", "maximum"), Column.MAX_UNITS),
+        (Column.UNITS, ("min", "minimum"), Column.MIN_UNITS),
+        (Column.UNITS, ("required", "needed"), Column.REQUIRED),
+        (Column.UNITS, ("existing", "installed"), Column.EXISTING),
+    )
+    for spelling in SPELLINGS[column]
+    for word in words
+}
+"""Brackets that hold no unit, and make another column of it: Units (max)."""
+_TRAILING_UNIT = re.compile(rf"(?:[ ,_/]+(?:in )?)(?:[kM]?{values.CURRENCY}|k?g|lbs?|t|l|c?m[23²³]|k?W)$", re.I)
 
 
 @functools.lru_cache(maxsize=4096)
 def header_of(written: str) -> Name:
     """A Stages header, where a unit of time may also follow without brackets: `MTBF_years`, `Failure rate per year`."""
     name = name_of(written)
+    if name.unit and (meant := _QUALIFIED.get((name.key, key(name.unit)))):
+        return Name(written, key(meant), "")
+    if name.key in ("annualfailurerate", "afr") and name.unit in ("", "%"):
+        return Name(name.text, key(Column.FAILURE_RATE), f"{name.unit} per year".strip())
     if name.unit or name.key in KNOWN_KEYS or len(written) > 60:
         return name
     for gap in re.finditer(r"[\s_,]+|(?=/)", written):
         front, unit = written[: gap.start()], written[gap.end() :]
+        if key(front) == "failures" and values.rate_span(unit):
+            return Name(front, key(Column.FAILURE_RATE), unit)
         if key(front) in _UNIT_DATA_KEYS | {"mttr", "repairrate"} and values.is_unit_of_time(unit):
             return Name(front, key(front), unit)
     return name
+
+
+def without_unit(written: str) -> str:
+    """The key of a header such as `Cost in EUR` or `Weight, kg`."""
+    return key(_TRAILING_UNIT.sub("", written))
 
 
 def is_unit_data(written: str) -> bool:
@@ -138,8 +163,10 @@ def is_unit_data(written: str) -> bool:
 
 def resource_spellings(resource: str) -> list[str]:
     """The keys of the columns that may hold a resource, the most certain first."""
-    names = [resource, *{"cost": ["price"], "price": ["cost"], "budget": ["cost", "price"]}.get(resource, [])]
-    return [form.format(name) for name in names for form in ("{}", "unit{}", "{}perunit", "{}/unit", "{}each")]
+    bare = re.sub(r"^(total|maximum|max)(?=.{4})|(?<=.{4})(limit|budget)$", "", resource)
+    others = {"cost": ["price"], "price": ["cost"], "budget": ["cost", "price"]}.get(bare, [])
+    forms = "{}", "unit{}", "{}perunit", "{}/unit", "{}each", "{}s"
+    return [form.format(name) for name in dict.fromkeys([resource, bare, *others]) for form in forms]
 
 
 def nearest(written: str, choices: Iterable[str], cutoff: float = 0.7) -> str | None:

@@ -4,6 +4,7 @@ import datetime
 import itertools
 import math
 import numbers
+import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -12,9 +13,11 @@ from typing import Any
 import numpy as np
 
 from xlrel.model.errors import InputError, Place
-from xlrel.tables.entries import LIMITS_HEADER, Header, cell_key, columns_of, read_entries
-from xlrel.tables.grid import Block, Cell, CellError, Entry, is_blank, with_errors
+from xlrel.tables.entries import LIMITS_HEADER, cell_key, columns_of, read_entries
+from xlrel.tables.grid import Block, Cell, CellError, Entry, Grid, is_blank, with_errors
+from xlrel.tables.headers import ENTRY_HEADERS, Kind
 from xlrel.tables.names import SPELLINGS, Column, key
+from xlrel.tables.sheets import find_block
 
 _NAMING = {*SPELLINGS[Column.STAGE], *LIMITS_HEADER[0]}
 _NATIVE = (str, bool, CellError, datetime.date, datetime.time, datetime.timedelta)
@@ -56,12 +59,7 @@ def rows_of(table: Any, source: str) -> list[list[Cell]]:
     """Any table as rows of cells, its header first."""
     rows: Iterable[Iterable[object]]
     if is_frame(table):
-        if any(name is not None and name not in table.columns for name in table.index.names):
-            table = table.reset_index()
-        elif table.index.inferred_type == "string" and not any(key(str(own)) in _NAMING for own in table.columns):
-            table = table.rename_axis("Stage" if source.casefold() == "stages" else "Resource").reset_index()
-        columns = [column.to_numpy() if column.dtype == np.float32 else column.tolist() for _, column in table.items()]
-        rows = [table.columns, *zip(*columns, strict=True)]
+        rows = _frame_rows(table, source)
     elif isinstance(table, Mapping) and all(map(is_list, table.values())):
         rows = [table, *_equal_columns([list(column) for column in table.values()], source)]
     else:
@@ -76,6 +74,32 @@ def rows_of(table: Any, source: str) -> list[list[Cell]]:
             message = "this is not a table. Pass a DataFrame, a list of dicts, or a list of rows under a header."
             raise InputError(message, Place(source))
     return list(map(as_cells, rows))
+
+
+def _frame_rows(frame: Any, source: str) -> list[Iterable[object]]:
+    """As the table stood on its sheet: an index that means something is a column, and each level of headers a row."""
+    levels = [_as_typed(frame.columns.get_level_values(at).tolist()) for at in range(frame.columns.nlevels)]
+    columns = [column.to_numpy() if column.dtype == np.float32 else column.tolist() for _, column in frame.items()]
+    index = frame.index
+    named = [at for at, name in enumerate(index.names) if name is not None and name not in levels[0]]
+    fronts = [[index.names[at] if not depth else None for at in named] for depth in range(len(levels))]
+    if not named and index.inferred_type == "string" and not any(key(str(own)) in _NAMING for own in levels[-1]):
+        default = "Stage" if source.casefold() == "stages" else "Resource"
+        named, fronts = [0], [[name or (None if depth else default)] for depth, name in enumerate(frame.columns.names)]
+    headers = [[*front, *level] for front, level in zip(fronts, levels, strict=True)]
+    if type(frame.columns).__name__ == "RangeIndex":  # positions, which nobody typed
+        headers = []
+    return [*headers, *zip(*(index.get_level_values(at).tolist() for at in named), *columns, strict=True)]
+
+
+def _as_typed(header: list[object]) -> list[object]:
+    """pandas reads a blank header as "Unnamed: 2", and a second Pump as "Pump.1"."""
+
+    def typed(at: int, title: str) -> str | None:
+        first = re.fullmatch(r"(.*[^\W\d].*)\.[0-9]+", title)
+        return None if title.startswith("Unnamed: ") else first[1] if first and first[1] in header[:at] else title
+
+    return [typed(at, title) if isinstance(title, str) else title for at, title in enumerate(header)]
 
 
 def as_cells(row: Iterable[Any]) -> list[Cell]:
@@ -98,12 +122,15 @@ def block_of(rows: Sequence[Sequence[Cell]], source: str, first_row: int = 0) ->
     return Block(source, header, body, [number for number, _ in filled[1:]], filled[0][0])
 
 
-def entries_of(rows: Sequence[Sequence[Cell]], source: str, header: Header, first_row: int = 0) -> list[Entry]:
+def entries_of(rows: Sequence[Sequence[Cell]], source: str, kind: Kind, first_row: int = 0) -> list[Entry]:
     """A table of names and values, with or without its header."""
+    header = ENTRY_HEADERS[kind]
     first = next((row for row in rows if not all(map(is_blank, row))), None)
     if first is None:
         return []
     if not columns_of(header, [cell_key(cell) for cell in first]):
+        if block := find_block(kind, Grid(source, rows, on_sheet=False)):
+            return read_entries(block, header)
         rows, first_row = [["name", "value", "usage" * (header is LIMITS_HEADER)], *rows], 0
     return read_entries(block_of(rows, source, first_row), header)
 
@@ -113,9 +140,9 @@ def limit_entries(limits: Any, source: str = "Limits", first_row: int = 0) -> li
     if limits is None:
         return []
     if is_frame(limits) or (is_list(limits) and not hasattr(limits, "items")):
-        return entries_of(rows_of(limits, source), source, LIMITS_HEADER, first_row)
+        return entries_of(rows_of(limits, source), source, "Limits", first_row)
     if not hasattr(limits, "items"):
         return [Entry.argument(source, "Cost", as_cell(limits))]
     if len(limits) and all(is_list(column) for _, column in limits.items()):
-        return entries_of(rows_of(limits, source), source, LIMITS_HEADER)
+        return entries_of(rows_of(limits, source), source, "Limits")
     return [Entry.argument(source, str(name), as_cell(amount)) for name, amount in limits.items()]

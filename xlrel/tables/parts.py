@@ -22,7 +22,7 @@ class _Everywhere(Exception):
 
 def read_parts(cells: Cells, resources: Sequence[Field | None], settings: Settings) -> list[Part | None]:
     """None for a row with a fault. `resources` has None for a limit with a usage formula."""
-    units = _UnitData(cells, settings).units()
+    units = _UnitData(cells, settings).units() if cells.columns.has_unit_data else [None] * cells.size
     if_blank = "Write what one unit uses, or 0 if it uses none."
     uses = [cells.read(field, values.number, if_blank) if field else [0.0] * cells.size for field in resources]
     constants = {

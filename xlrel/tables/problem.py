@@ -1,6 +1,5 @@
 """Put the three tables together as a Problem."""
 
-import math
 from dataclasses import replace
 
 from xlrel.model.errors import Faults, InputError
@@ -11,7 +10,7 @@ from xlrel.tables.columns import Columns
 from xlrel.tables.grid import CellError, Entry, Tables, is_blank
 from xlrel.tables.settings import read_entry, read_settings, refuse_repeats
 from xlrel.tables.stages import read_stages
-from xlrel.tables.structure import with_structure
+from xlrel.tables.structure import read_structure, with_structure
 from xlrel.tables.tidying import tidied
 
 MOST_RESOURCES = 50
@@ -21,7 +20,7 @@ def read_problem(tables: Tables, time_limit: float = Settings.time_limit) -> Pro
     """The problem that the tables state. `time_limit` applies where they give none."""
     faults = Faults()
     stated = read_settings(tables.settings, time_limit, faults)
-    refuse_repeats(tables.limits)
+    faults.attempt(refuse_repeats, tables.limits)
     entries: dict[str, Entry] = {}
     for entry in tables.limits:
         earlier = entries.get(names.key(entry.name), entry)
@@ -31,40 +30,37 @@ def read_problem(tables: Tables, time_limit: float = Settings.time_limit) -> Pro
     goal = stated.minimise and entries.setdefault(names.key(stated.minimise.name), stated.minimise)
 
     block, settings = tidied(tables.stages), stated.settings
-    try:
-        usages = list(map(_usage, entries.values()))
-        columns = Columns(block, list(entries.values()), list(filter(None, usages)))
-    except InputError as error:
-        faults.add(error)
-        faults.check()
+    usages = [faults.attempt(_usage, entry) for entry in entries.values()]
+    columns = Columns(block, list(entries.values()), list(filter(None, usages)), faults)
     warnings = [*block.warnings, *columns.warnings]
     limits: dict[int, Limit] = {}
     for index, (entry, field, usage) in enumerate(zip(entries.values(), columns.resources, usages, strict=True)):
-        amount = None
-        try:
-            amount = read_amount(entry._replace(decimal=entry.decimal or columns.decimal))
-        except InputError as error:
-            faults.add(error)
+        amount = faults.attempt(read_amount, entry._replace(decimal=entry.decimal or columns.decimal))
         optional = amount is None and entry is not goal
         if optional and field and all(is_blank(row[field.index]) for row in block.rows):
             continue  # a template's spare resource, left unused
         if not (field or usage):
             if optional:
                 warnings.append(f"{entry.name} is not reported, because Stages has no such column.")
-            else:
+            elif not entry.usage:
                 faults.add(_no_such_column(entry, columns))
             continue
         limits[index] = Limit(field.title if field and entry is stated.minimise else entry.name, amount, usage)
         if entry is goal:
             settings = replace(settings, minimise=limits[index].resource)
-    stages, links, doubts = read_stages(block, columns, list(limits), settings, faults)
+    stages, links, doubts, written = read_stages(block, columns, list(limits), settings, faults)
+    if faults and stated.structure and written and not any(links):
+        faults.attempt(read_structure, stated.structure, written)
+    faults.check()
+    if not stages:
+        raise InputError("the table has no stages. Add a row for each, under the header.", block.place(None, 0))
     noted = (*warnings, *doubts), tuple(columns.misspelt)
     problem = Problem(stages, tuple(limits.values()), settings, *noted, left_alone=columns.left_alone)
     return with_structure(problem, stated, links)
 
 
 def read_amount(limit: Entry) -> float | None:
-    return None if is_blank(limit.value) or limit.value == math.inf else read_entry(limit, values.number)
+    return None if is_blank(limit.value) or values.is_unlimited(limit.value) else read_entry(limit, values.number)
 
 
 def _usage(limit: Entry) -> Usage | None:
@@ -78,5 +74,5 @@ def _usage(limit: Entry) -> Usage | None:
 
 def _no_such_column(entry: Entry, columns: Columns) -> InputError:
     close = names.nearest(entry.name, columns.unused_titles())
-    remedy = f"Did you mean {close}?" if close else "Add one, with what one unit uses."
+    remedy = f"Did you mean {close}? Spell both alike." if close else "Add one, with what one unit uses."
     return InputError(f"Stages has no column {values.quoted(entry.name)}. {remedy}", entry.name_place)

@@ -61,7 +61,7 @@ def limits_in(rows: Rows, source: str) -> list[Entry]:
     if cells and not any(map(values.is_words, cells)):
         raise InputError("these numbers have no names. Give one, or rows of resource and limit.", Place(source))
     block = find_block("Limits", Grid(source, rows, on_sheet=False))
-    return read_entries(block, LIMITS_HEADER) if block else entries_of(rows, source, LIMITS_HEADER, 1)
+    return read_entries(block, LIMITS_HEADER) if block else entries_of(rows, source, "Limits", 1)
 
 
 def settings_in(rows: Rows, source: str) -> list[Entry]:
@@ -72,7 +72,7 @@ def settings_in(rows: Rows, source: str) -> list[Entry]:
         except values.BadValue as error:
             raise InputError(str(error), Place(source)) from None
     block = find_block("Settings", Grid(source, rows, on_sheet=False))
-    return read_entries(block, SETTINGS_HEADER) if block else entries_of(rows, source, SETTINGS_HEADER, 1)
+    return read_entries(block, SETTINGS_HEADER) if block else entries_of(rows, source, "Settings", 1)
 
 
 def _pairs(text: str, source: str) -> list[Entry]:

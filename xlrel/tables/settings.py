@@ -89,40 +89,35 @@ def states_a_min_goal(entries: Sequence[Entry]) -> bool:
 
 def read_settings(entries: Sequence[Entry], time_limit: float, faults: Faults) -> Stated:
     """The settings. `time_limit` is the default, which depends on where xlrel is running."""
-    refuse_repeats(entry for entry in entries if not is_blank(entry.value))
+    faults.attempt(refuse_repeats, [entry for entry in entries if not is_blank(entry.value)])
     given: dict[str, Entry] = {}
     for entry in entries:
         if not is_blank(entry.value):
-            try:
-                given[setting_named(entry)] = entry
-            except InputError as error:
-                faults.add(error)
+            if setting := faults.attempt(setting_named, entry):
+                given[setting] = entry
         elif names.key(entry.name) in _KEYS and entry.place.row == 0:
             given.pop(setting_named(entry), None)
 
     def read(setting: str, reader: Callable[[Cell, str | None], T]) -> T | None:
-        try:
-            return read_entry(given[setting], reader) if setting in given else None
-        except InputError as error:
-            faults.add(error)
-            return None
+        return faults.attempt(read_entry, given[setting], reader) if setting in given else None
 
     def duration(setting: str, plain: float) -> float | None:
         """A time in hours, whose unit may stand in the value, beside it, or in brackets after the name."""
         unit = given[setting].unit or names.name_of(given[setting].name).unit if setting in given else ""
         if (length := values.span(unit) if unit else plain) is None:
             remedy = "Write hours, days, weeks, months or years."
-            raise InputError(f"{values.quoted(unit)} is not a unit of time. {remedy}", given[setting].name_place)
+            faults.add(InputError(f"{values.quoted(unit)} is not a unit of time. {remedy}", given[setting].name_place))
+            return None
         return read(setting, lambda cell, mark: values.hours(cell, mark, length))
 
     measure, resource = read("Goal", _goal) or (None, None)
     stated_measure = read("Measure", one_of(["reliability", "availability"]))
     if measure and stated_measure and measure != stated_measure:
         remedy = f"Write max {stated_measure}, or clear Measure."
-        raise InputError(f"this disagrees with Measure, which is {stated_measure}. {remedy}", given["Goal"].place)
+        faults.add(InputError(f"this disagrees with Measure, which is {stated_measure}. {remedy}", given["Goal"].place))
     target = read("Target", read_target)
     if resource and "Target" not in given:
-        raise InputError("this goal needs a reliability to reach. Set Target, such as 0.99.", given["Goal"].place)
+        faults.add(InputError("this goal needs a reliability to reach. Set Target, such as 0.99.", given["Goal"].place))
     unlimited = "Time limit" in given and given["Time limit"].value == math.inf
     hours = math.inf if unlimited else duration("Time limit", 1 / 3600)
     time = duration("Mission time", 1.0)

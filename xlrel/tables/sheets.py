@@ -29,8 +29,7 @@ def find_tables(grids: Sequence[Grid]) -> Tables:
 def find_block(kind: Kind, grid: Grid) -> Block | None:
     """One table in a range, if its header is there."""
     headers = all_headers(grid)
-    own = [header for header in headers if header.kind == kind]
-    return cut(grid, own[0], headers) if own else None
+    return _only(kind, [(grid, header, headers) for header in headers if header.kind == kind])
 
 
 def _entries(block: Block | None, kind: Kind) -> list[Entry]:
@@ -47,9 +46,17 @@ def _block(kind: Kind, grids: Sequence[Grid], headers: Callable[[int], list[Head
         return cut(grids[named[0]], guess, headers(named[0]))
     words = ENTRY_HEADERS[kind][0] if kind in ENTRY_HEADERS else None
     found = found or on(at for at, grid in enumerate(grids) if not (words and grid.may_say) or grid.may_say(words))
+    alike = (at for at, grid in enumerate(grids) if names.nearest(grid.name, [kind], 0.9))
+    for at in () if found or kind == "Stages" else alike:
+        if not headers(at) and (guess := _unrecognised(kind, grids[at])):
+            return cut(grids[at], guess, [])
+    return _only(kind, found)
+
+
+def _only(kind: Kind, found: list[tuple[Grid, Header, list[Header]]]) -> Block | None:
     found = [own for own in found if not own[1].across] or found
     if len(found) > 1:
-        first, second = (Place(g.name, h.corner[0] + 1, h.corner[1] + 1, on_sheet=True) for g, h, _ in found[:2])
+        first, second = (Place(g.name, h.corner[0] + 1, h.corner[1] + 1, on_sheet=g.on_sheet) for g, h, _ in found[:2])
         remedy = "Keep one." if first.source == second.source else f"Name the sheet to use {kind}."
         raise InputError(f"this is a second {kind} table, after the one at {first}. {remedy}", second)
     return cut(*found[0]) if found else None

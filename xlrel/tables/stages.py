@@ -36,6 +36,8 @@ class Stages(NamedTuple):
     links: list[tuple[str, str] | None]
     """Each stage's From and To, where the table has those columns."""
     warnings: list[str]
+    names: list[str]
+    """Those of the stages with a fault too."""
 
 
 def read_stages(block: Block, columns: Columns, resources: Sequence[int], settings: Settings, faults: Faults) -> Stages:
@@ -67,9 +69,7 @@ def read_stages(block: Block, columns: Columns, resources: Sequence[int], settin
         except InputError as error:
             cells.fail(rows[0], error)
     cells.report(faults)
-    if not stages:
-        raise InputError("the table has no stages. Add a row for each, under the header.", block.place(None, 0))
-    return Stages(tuple(stages), links, warnings)
+    return Stages(tuple(stages), links, warnings, [cells.names[rows[0]] for rows in groups])
 
 
 def _groups(cells: Cells) -> list[list[int]]:

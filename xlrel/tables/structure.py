@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal, cast
 
-from xlrel.model.errors import InputError, Place, some
+from xlrel.model.errors import Faults, InputError, Place, some
 from xlrel.model.problem import Problem, Stage
 from xlrel.model.structure import Block, Gate, Network, joined, stages_in, standby_gates
 from xlrel.reliability.compiling import reduced
 from xlrel.reliability.system import diagram_of, unused_stages
 from xlrel.tables import names, values
 from xlrel.tables.cells import text
+from xlrel.tables.grid import Entry
 from xlrel.tables.settings import Stated, read_entry
 
 LONGEST, DEEPEST = 100_000, 50
@@ -30,7 +31,7 @@ def with_structure(problem: Problem, stated: Stated, links: Sequence[tuple[str, 
     elif terminal := stated.source or stated.sink:
         raise InputError("no stage has From and To. Give them, or clear this setting.", terminal.place)
     elif written:
-        structure = parse_structure(read_entry(written, text), [stage.name for stage in problem.stages], written.place)
+        structure = read_structure(written, [stage.name for stage in problem.stages])
         _check_standby(problem, structure, written.place)
     else:
         return _with_warnings(problem)
@@ -38,7 +39,11 @@ def with_structure(problem: Problem, stated: Stated, links: Sequence[tuple[str, 
     if set(children) == set(range(len(problem.stages))):
         return _with_warnings(problem)
     problem = replace(problem, structure=structure)
-    if not diagram_of(problem).nodes:
+    try:
+        diagram = diagram_of(problem)
+    except InputError as error:
+        raise InputError(str(error), written.place if written else problem.stages[0].parts[0].place) from None
+    if not diagram.nodes:
         place = stated.sink.place if stated.sink else None
         raise InputError("no links lead from Source to Sink. Check the spelling under From and To.", place)
     return _with_warnings(problem)
@@ -97,11 +102,14 @@ def _check_standby(problem: Problem, structure: Block, place: Place) -> None:
             raise InputError(f"xlrel has no sound model for {refusals[0]}. {remedy}", place)
 
 
-def parse_structure(written: str, stages: Sequence[str], place: Place) -> Block:
+def read_structure(setting: Entry, stages: Sequence[str]) -> Block:
+    written, place = read_entry(setting, text), setting.place
     if len(written) > LONGEST:
         raise InputError(f"the structure is longer than {LONGEST:,} characters. Use From and To.", place)
     parser = _Parser(written.translate(_QUOTES).strip().removeprefix("="), stages, place)
-    block = parser.block(0)
+    block = parser.faults.attempt(parser.block, 0)
+    parser.faults.check()
+    assert block is not None
     if parser.waiting:
         raise parser.error(
             f"{values.quoted(parser.waiting[-1][0])} follows the end of the structure. Check the brackets."
@@ -112,7 +120,7 @@ def parse_structure(written: str, stages: Sequence[str], place: Place) -> Block:
 class _Parser:
     def __init__(self, written: str, stages: Sequence[str], place: Place) -> None:
         self.waiting = list(_TOKEN.finditer(written))[::-1]
-        self._stages, self._place = stages, place
+        self._stages, self._place, self.faults = stages, place, Faults()
         self._numbers = {names.stage_key(name): number for number, name in enumerate(stages)}
 
     def error(self, message: str) -> InputError:
@@ -168,5 +176,5 @@ class _Parser:
             return self._numbers[names.stage_key(word)]
         alike = [number for number, name in enumerate(self._stages) if names.key(name) == names.key(word) != ""]
         if len(alike) != 1:
-            raise self.error(f"no stage is named {values.quoted(word)}. {names.advice(word, self._stages)}")
-        return alike[0]
+            self.faults.add(self.error(f"no stage is named {values.quoted(word)}. {names.advice(word, self._stages)}"))
+        return alike[0] if alike else 0

@@ -1,6 +1,8 @@
 """Take out of a Stages table what people put in it besides parts: notes, totals, units of time, marks for a blank."""
 
+import itertools
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +10,10 @@ import numpy as np
 from xlrel.model.errors import InputError
 from xlrel.tables import names, values
 from xlrel.tables.entries import cell_key
-from xlrel.tables.grid import Block, is_blank, text_of
+from xlrel.tables.grid import Block, Cell, is_blank, text_of
 from xlrel.tables.names import Column
 
-_TOTAL = re.compile(r"\s*(grand |sub-? ?|system )?totals?\s*(\(.*\))?:?\s*", re.I)
+_TOTAL = re.compile(r"\s*((.{1,60} |sub-? ?)?totals?|average|mean)\s*(\(.*\))?:?\s*", re.I)
 _SUM = re.compile(r"\s*sum:?\s*", re.I)
 _PERHAPS_TOTAL = re.compile(r"((totals?|sum|system|overall|whole|gesamt|σ|cost|price|weight|reliability)[ :]*)+", re.I)
 _NOTE = re.compile(
@@ -19,7 +21,9 @@ _NOTE = re.compile(
     r"|(notes?|author|date|rev|revision):?$",
     re.I,
 )
-_DASHES, _DITTOS = frozenset("-–—"), frozenset(['"', "''", "”", "“", "〃", "ditto", "Ditto", "-do-"])
+_DASHES = frozenset("-–—")
+_DITTOS = _DASHES | {'"', "''", "”", "“", "〃", "↑", "ditto", "Ditto", "-do-", "do.", "same", "same as above", "or"}
+_CAPS = {*names.SPELLINGS[Column.MAX_UNITS], *names.SPELLINGS[Column.PART_MAX]}
 _LENGTHS = {key for column in (*names.TIMES, Column.MTTR) for key in names.SPELLINGS[column]}
 _TIMED = {*_LENGTHS, *names.SPELLINGS[Column.FAILURE_RATE], *names.SPELLINGS[Column.REPAIR_RATE]}
 _OPTIONAL = names.KNOWN_KEYS.difference(*(names.SPELLINGS[own] for own in (Column.STAGE, Column.FROM, Column.TO)))
@@ -29,7 +33,8 @@ _NO_UNIT = {"", "-", "–", "—", "unit", "units", "text", "name"}
 def tidied(block: Block) -> Block:
     keys = [cell_key(cell) for cell in block.header]
     name = next((keys.index(key) for key in names.SPELLINGS[Column.STAGE] if key in keys), None)
-    block = _without_marks(_without_notes(_with_units_in_the_header(block, name), keys), name)
+    block = _with_units_in_the_header(_with_headings_as_names(block, name), name)
+    block = _without_marks(_without_notes(block, keys), name)
     block = _with_units_from_columns(_without_totals(block, name, keys))
     if name is not None and len(block.rows) and all(is_blank(row[name]) for row in block.rows):
         return replace(block, header=[None if at == name else cell for at, cell in enumerate(block.header)])
@@ -62,7 +67,7 @@ def _with_units_in_the_header(block: Block, name: int | None) -> Block:
 def _without_notes(block: Block, keys: list[str]) -> Block:
     """Text that says it is a note, or that stands alone after a blank row; and the header where it is printed again."""
     data = [at for at, cell in enumerate(block.header) if names.is_unit_data(text_of(cell)[:100])][:1]
-    left_out, warnings = set(), []
+    left_out, warnings, last_note = set(), [], -2
     for at, row in enumerate(block.rows):
         if not data or type(row[data[0]]) is float:
             continue
@@ -73,8 +78,9 @@ def _without_notes(block: Block, keys: list[str]) -> Block:
             left_out.add(at)
         elif at and len(filled) < 3 and isinstance(row[0], str) and not any(values.amount(own) >= 0 for own in filled):
             apart = len(filled) == 1 < len(row) and block.row_numbers[at - 1] + 1 < block.row_numbers[at]
-            if (apart or _NOTE.match(row[0].strip())) and not _TOTAL.fullmatch(row[0]):
-                left_out.add(at)
+            follows = last_note == at - 1 and len(filled) == 1
+            if (apart or follows or _NOTE.match(row[0].strip())) and not _TOTAL.fullmatch(row[0]):
+                left_out.add(last_note := at)
                 warnings.append(f"{block.place(at, 0)} was read as a note, not as a stage.")
     return _without(block, left_out, warnings) if left_out else block
 
@@ -90,14 +96,21 @@ def _without_totals(block: Block, name: int | None, keys: list[str]) -> Block:
     if not totals and len(block.rows) > 2 and _sums_up(block, name, keys):
         totals[len(block.rows) - 1] = name or 0
     warnings = [f"{block.place(at, column)} was read as a total, and left out." for at, column in totals.items()]
-    return _without(block, set(totals), warnings) if totals else block
+    if not totals and name is not None and len(block.rows) > 2 and _is_like_a_total(block.rows[-1][name]):
+        where = block.place(len(block.rows) - 1, name)
+        warnings.append(f"{where} was read as a stage. If its row sums up the others, name it Total.")
+    return _without(block, set(totals), warnings) if warnings else block
+
+
+def _is_like_a_total(label: Cell) -> bool:
+    return bool(_PERHAPS_TOTAL.fullmatch(text_of(label)[:60]))
 
 
 def _sums_up(block: Block, name: int | None, keys: list[str]) -> bool:
     """Whether the last row, which has no name or one such as System, is a total by its figures."""
     *above, last = block.rows
     label = "" if name is None else text_of(last[name])
-    if not _PERHAPS_TOTAL.fullmatch(label[:60]) and (label or any(map(values.is_words, last))):
+    if not _is_like_a_total(label) and (label or any(map(values.is_words, last))):
         return False
     data = [at for at, cell in enumerate(block.header) if names.is_unit_data(text_of(cell))]
     no_data = all(is_blank(last[at]) for at in data)
@@ -110,7 +123,7 @@ def _sums_up(block: Block, name: int | None, keys: list[str]) -> bool:
         sums = (counts * table[:-1]).sum(axis=1)
         in_series = np.vstack([sums, (1 - (1 - table[:-1]) ** counts).prod(axis=1), 1 / (1 / table[:-1]).sum(axis=0)])
     resources = [at for at, key in enumerate(keys) if key not in names.KNOWN_KEYS and at not in data]
-    summed = (np.isclose(sums, table[-1], rtol=1e-9, atol=0) & (sums > 0))[:, resources].any()
+    summed = (np.isclose(sums, table[-1], rtol=0.02 if label else 1e-9, atol=0) & (sums > 0))[:, resources].any()
     figure = np.isclose(in_series, table[-1], rtol=1e-3, atol=0)[:, data].any()
     if label:
         return bool(summed or no_data or (figure and np.isnan(table[-1, resources]).all()))
@@ -142,10 +155,32 @@ def _with_units_from_columns(block: Block) -> Block:
 
 def _without_marks(block: Block, name: int | None) -> Block:
     """A ditto mark for a name, and a dash for a number that may be left out, are blanks."""
-    marks = {at: _DASHES for at, own in enumerate(block.header) if names.header_of(text_of(own)[:100]).key in _OPTIONAL}
+    marks: dict[int, Collection[str]] = {
+        at: _DASHES | values.UNLIMITED if key in _CAPS else _DASHES
+        for at, own in enumerate(block.header)
+        if (key := names.header_of(text_of(own)[:100]).key) in _OPTIONAL
+    }
     marks |= {} if name is None else {name: _DITTOS}
-    found = [at for at, own in marks.items() if not own.isdisjoint([row[at] for row in block.rows])]
+    found = {
+        (number, at)
+        for at, own in marks.items()
+        for number, row in enumerate(block.rows)
+        if type(cell := row[at]) is str
+        and (number and cell.strip() in own if at == name else cell.strip().lower() in own)
+    }
     if not found:
         return block
-    rows = [[None if at in found and cell in marks[at] else cell for at, cell in enumerate(row)] for row in block.rows]
+    rows = [[None if (n, at) in found else cell for at, cell in enumerate(row)] for n, row in enumerate(block.rows)]
     return replace(block, rows=rows)
+
+
+def _with_headings_as_names(block: Block, name: int | None) -> Block:
+    """A stage's name may have a row to itself, over its parts."""
+    if name is None or not any(row[name] is None for row in block.rows):
+        return block
+    rows, headings = list(block.rows), set()
+    for at, (row, below) in enumerate(itertools.pairwise(block.rows)):
+        if is_blank(below[name]) and [not is_blank(cell) for cell in row] == [own == name for own in range(len(row))]:
+            rows[at + 1] = [*below[:name], row[name], *below[name + 1 :]]
+            headings.add(at)
+    return _without(replace(block, rows=rows), headings, [])

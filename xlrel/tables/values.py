@@ -20,11 +20,12 @@ HOURS = {
     **dict.fromkeys(("y", "yr", "yrs", "year", "years", "a", "annum"), 8760.0),
 }
 _LARGEST = 1e100
+UNLIMITED = frozenset(["∞", "unlimited", "no limit", "none", "n/a"])
 LOOKALIKES = {ord("−"): "-", ord("’"): "'"} | {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
 _MULTIPLES = {"": 1.0, "k": 1e3, "thousand": 1e3, "million": 1e6, "mio": 1e6, "billion": 1e9}
-_CURRENCY = r"(?:US\$|[$€£¥₹]|USD|EUR|GBP|CHF|INR)"
+CURRENCY = r"(?:(?:US|[ACR])\$|[$€£¥₹₩]|USD|EUR|GBP|CHF|INR|JPY|CNY|AUD|CAD|SEK|NOK|DKK|PLN|CZK|kr\.?|zł|Kč)"
 _DRESSED = re.compile(
-    rf"([+-]?) ?{_CURRENCY}? ?([+-]?)([0-9.,' ]*[0-9.,])(e[+-]?[0-9]{{1,4}})? ?(%?) ?{_CURRENCY}?", re.I
+    rf"([+-]?) ?{CURRENCY}? ?([+-]?)([0-9.,' ]*[0-9.,])(e[+-]?[0-9]{{1,4}})? ?(%?) ?{CURRENCY}?", re.I
 )
 _DIGITS = {
     mark: re.compile(rf"([0-9]*|[1-9][0-9]{{0,2}}([{group}' ])[0-9]{{3}}(?:\2[0-9]{{3}})*)(?:[{mark}]([0-9]*))?")
@@ -54,7 +55,7 @@ def plain(text: str) -> str:
 
 def _readings(text: str) -> dict[str, float]:
     """The number that a text spells under each decimal mark that makes sense of it."""
-    text = plain(text)
+    text = plain(text).removesuffix(",-")
     dressed = _DRESSED.fullmatch(text) if len(text) < 100 else None
     if not dressed or (dressed[1] and dressed[2]):
         return {}
@@ -64,7 +65,7 @@ def _readings(text: str) -> dict[str, float]:
             whole = re.sub(r"\D", "", digits[1])
             value = Decimal(f"{dressed[1]}{dressed[2]}0{whole}.{digits[3] or ''}{dressed[4] or ''}")
             readings[mark] = float(value.scaleb(-2) if dressed[5] else value)
-    if len(readings) == 2 and ("$" in text or "£" in text):
+    if len(readings) == 2 and re.search(r"(?<!R)\$|£", text):
         del readings[","]
     return readings
 
@@ -113,7 +114,7 @@ def _as_float(cell: Cell, decimal: str | None) -> float:
         raise BadValue(f"the cell holds a date or time, {cell}. Format it as General and type the number again.")
     readings = _readings(text(cell))
     # Money rarely has three decimals, so 3.000 € is not taken for 3 on the word of other cells.
-    doubtful = len(readings) == 2 and re.search(_CURRENCY, str(cell), re.I)
+    doubtful = len(readings) == 2 and re.search(CURRENCY, str(cell), re.I)
     if decimal in readings and not (doubtful and readings[decimal] < max(readings.values())):
         return readings[decimal]
     if len(values := set(readings.values())) == 1:
@@ -134,6 +135,10 @@ def text(cell: Cell) -> str:
     if isinstance(cell, str) and cell.startswith(FAILURE):
         raise BadValue("the cell holds the failure of another REL formula. Correct that one first.")
     return text_of(cell)
+
+
+def is_unlimited(cell: Cell) -> bool:
+    return cell == math.inf or (type(cell) is str and cell.strip().casefold() in UNLIMITED)
 
 
 def positive(cell: Cell, decimal: str | None) -> float:
@@ -193,6 +198,8 @@ def span(unit: str) -> float | None:
     found = _SPAN.fullmatch(re.sub(r"^in\b|operating|[\s_]|,(?=[0-9]{3})|\.$", "", unit.strip()))
     if not found or found[4] not in HOURS:
         return None
+    if (found[3] and found[4] == "s") or re.fullmatch("10[3-9]", found[2] or ""):
+        return None  # thousands are not seconds, and 106 is a pasted 10⁶
     multiple = 10.0 ** int(found[1]) if found[1] else float(found[2] or 1)
     return multiple * _MULTIPLES[found[3] or ""] * HOURS[found[4]] or None
 
