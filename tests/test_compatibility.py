@@ -63,13 +63,15 @@ def test_cell_functions_keep_their_arguments():
 def test_names_fields_columns_and_settings():
     assert {"allocate", "evaluate", "Result", "InputError", "Infeasible", "__version__"} <= set(xlrel.__all__)
     assert set(FIELDS.split()) <= {field.name for field in dataclasses.fields(xlrel.Result)}
+    source = xlrel.evaluate([{"Reliability": 0.9}]).provenance
+    assert {"version", "method", "settings", "structure", "assumptions", "input_hash"} <= source.keys()
     assert set(" ".join(INPUTS.split()).split(", ")) <= {*Column, *SETTINGS}
 
 
 @pytest.mark.parametrize("name", ["format-1.xlsx", "format-1-solved.xlsx"])
 def test_a_workbook_of_the_first_format(name, solve, tmp_path):
     record = solve(DATA / name, "-o", tmp_path)
-    assert {"file", "output", "message", *FIELDS.split()} <= record.keys()
+    assert {"file", "output", "message", "provenance", *FIELDS.split()} <= record.keys()
     assert (record["status"], record["units"]) == ("optimal", [2, 1, 2, 4, 0, 2, 0, 1, 1, 3, 5, 0])
     then, now = (
         books.row_of(books.values(path), "Reliability")[1] for path in (DATA / "format-1-solved.xlsx", record["output"])

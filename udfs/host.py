@@ -145,7 +145,7 @@ def write_sheets(book: Any, sheets: Sequence[Sheet], replaceable: Sequence[str],
 
 def _referred_to(book: Any, names: Sequence[str]) -> set[str]:
     texts = [text for sheet in book.sheets if not is_ours(sheet) for _, _, text in formulas(sheet)]
-    everything = "\n".join([*texts, *(name.refers_to for name in book.names)])
+    everything = "\n".join([*texts, *(name.refers_to for name in book.names if "!Print_" not in name.name)])
     return {name for name in names if mentions(everything, name)}
 
 

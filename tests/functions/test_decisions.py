@@ -4,6 +4,7 @@ import itertools
 import math
 import random
 
+import numpy as np
 import pytest
 from scipy import stats
 
@@ -141,36 +142,6 @@ def test_life_needs_a_time_and_may_be_infinite():
     assert column(f.RELCURVE([{"MTBF": 10}], [0, 20]), "Reliability") == pytest.approx([1, math.exp(-2)])
 
 
-def test_apportionment():
-    rows = [
-        {
-            "Stage": "A",
-            "Failure rate": 1e-4,
-            "Modules": 10,
-            "Importance": 1,
-            "Operating time": 10,
-            "Intricacy": 2,
-            "Environment": 3,
-        },
-        {
-            "Stage": "B",
-            "Failure rate": 3e-4,
-            "Modules": 30,
-            "Importance": 0.5,
-            "Operating time": 5,
-            "Intricacy": 8,
-            "Environment": 3,
-        },
-    ]
-    rated = [{name: value for name, value in row.items() if name != "Operating time"} for row in rows]
-    assert column(f.RELAPPORTION([["A"], ["B"]], 0.81), "Reliability") == pytest.approx([0.9, 0.9])
-    assert column(f.RELAPPORTION(rows, 0.9, "arinc"), "Reliability") == pytest.approx([0.9**0.25, 0.9**0.75])
-    assert column(f.RELAPPORTION(rated, 0.9, "feasibility"), "Reliability") == pytest.approx([0.9**0.2, 0.9**0.8])
-    lives = [40 * 1 * 10 / (10 * -math.log(0.9)), 40 * 0.5 * 5 / (30 * -math.log(0.9))]
-    assert column(f.RELAPPORTION(rows, 0.9, "agree"), "MTBF (hours)") == pytest.approx(lives)
-    assert column(f.RELAPPORTION(rows, 0.99, "equal", "structure=parallel"), "Reliability") == pytest.approx([0.9, 0.9])
-
-
 def test_intervals():
     assert f.RELINTERVAL(2.5, 1000, 1, 5)[1][:2] == pytest.approx([493.0469575966341, 0.0034620427387892674])
     assert f.RELINTERVAL(2.5, 1, 1, 5)[1][0] == pytest.approx(0.493047, abs=1e-6)
@@ -207,9 +178,40 @@ def test_a_stage_with_no_units_hides_no_single_point_and_gets_no_share():
         assert only[:3] == ["Main", 1, pytest.approx(0.99)]
 
 
-def test_what_a_target_asks_of_each_unit(solve, tmp_path):
-    rows = [{"Stage": "Pair", "MTBF": 5000, "Units": 2}, {"Stage": "Single", "MTBF": 9000, "Units": 1}]
-    path = books.problem(tmp_path / "a.xlsx", rows, {}, Target=0.99**2, Report="apportion", **{"Mission time": 1000})
-    equal = books.values(solve(path)["output"], "Apportionment")[-2:]
-    assert [row[5] for row in equal] == pytest.approx([0.9, 0.99], rel=1e-6)
-    assert [row[6] for row in equal] == pytest.approx([-1000 / math.log(0.9), -1000 / math.log(0.99)], rel=1e-3)
+def test_a_stage_with_no_units_has_no_importance():
+    rows = [["Stage", "Reliability", "Units"], *([name, 0.9, int(name != "D")] for name in "ABCD")]
+    table = f.RELIMPORTANCE(rows, "structure=parallel(series(A,B), series(B,C), series(C,D))")
+    assert column(table, "Stage") == ["A", "B", "C"]  # the cut sets are B, and A with C
+    assert column(table, "Fussell-Vesely") == pytest.approx([0.01 / 0.109, 0.1 / 0.109, 0.01 / 0.109])
+
+
+@pytest.mark.parametrize(("spare", "note"), [(0, "single point of failure"), (1, "one group, with a second branch")])
+def test_standby_is_a_single_point_until_it_has_a_second_branch(spare, note):
+    rows = [["Stage", "Reliability", "Units"], ["A", 0.9, 2], ["B", 0.9, 1], ["C", 0.9, spare]]
+    (only,) = f.RELCUTSETS(rows, "structure=standby(series(A,B), C)")[1:]
+    assert (only[0], only[3]) == ("standby(series(A, B), C)", note)
+
+
+def test_a_loose_limit_is_seen_not_to_matter():
+    rows, limits = problems.large(40, 2, seed=1)
+    alone = {"Cost": round(limits["Cost"] * 0.6)}
+    both = alone | {name: limits[name] * 3 for name in limits if name != "Cost"}
+    assert column(f.RELLIMITS(rows, both), "Binds") == ["yes", "no"]
+    assert column(f.RELFRONTIER(rows, both), "Cost") == column(f.RELFRONTIER(rows, alone), "Cost")
+
+
+def test_a_life_too_steep_for_the_default_time_is_not_called_infinite():
+    steep = [{"Weibull shape": 150, "Weibull scale": 1000}]
+    assert "Set Mission time" in f.RELMTTF(steep)
+    assert f.RELMTTF(steep, "mission time=1000") == pytest.approx(1000 * math.gamma(1 + 1 / 150))
+
+
+@pytest.mark.parametrize(("shape", "hours", "units"), [(3, 2000, 1), (4, 3000, 2), (0.5, 3000, 1), (1, 3000, 2)])
+def test_the_stock_equals_a_simulation_of_renewals(shape, hours, units, solve, tmp_path):
+    lives = 1000 * np.random.default_rng(0).weibull(shape, (100_000, units, 40))
+    failures = (lives.cumsum(axis=2) < hours).sum(axis=(1, 2))
+    rows = [{"Stage": "Belt", "Weibull shape": shape, "Weibull scale": 1000, "Units": units}]
+    path = books.problem(tmp_path / "a.xlsx", rows, {}, Report="spares", **{"Mission time": hours})
+    expected, spares, chance = books.row_of(books.values(solve(path)["output"], "Spares"), "Belt")[3:6]
+    assert spares == np.quantile(failures, 0.95, method="inverted_cdf")
+    assert [expected, chance] == pytest.approx([failures.mean(), (failures <= spares).mean()], rel=0.01)

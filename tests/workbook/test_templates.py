@@ -78,6 +78,9 @@ def test_the_maintenance_template(solve, tmp_path):
     record = solve(ROOT / "workbooks/madaan-maintenance.xlsx", "-o", tmp_path)
     assert (record["status"], record["warnings"]) == ("evaluated", [])
     assert books.values(record["output"], "Crews")[5][7] == pytest.approx(126872.82)
+    again = solve(record["output"], "--set", "report=none")
+    plain = books.values(again["output"], "Formula values")
+    assert again["warnings"] == [] and books.row_of(plain, 1)[7] == pytest.approx(126872.82)
 
 
 def test_the_plant_has_every_report_and_a_second_run_replaces_them(solve, office, tmp_path):
@@ -87,10 +90,17 @@ def test_the_plant_has_every_report_and_a_second_run_replaces_them(solve, office
     assert [sheet.title for sheet in book if sheet._charts] == ["Frontier", "Pareto", "Importance", "Ageing"]
     (chart,) = book["Frontier"]._charts
     assert chart.y_axis.scaling.logBase == 10 and chart.series[1].xVal.numRef.f.startswith("'Frontier'!")
+    assert len(book["Pareto"]._charts[0].series) == 5  # four bands of Area, and the chosen design
+    heading = int(book["Frontier"].print_title_rows.split("$")[-1])
+    assert book["Frontier"].cell(heading, 1).value == "Cost" and not book["Spares"].print_title_rows
+    digest = books.row_of(books.values(first), "Input hash")[1]
+    assert all(digest in book[name]["A3"].value for name in book.sheetnames[7:])
+    assert solve(first)["provenance"]["input_hash"] == digest
     assert openpyxl.load_workbook(office.convert([first])[0])["Ageing"]._charts
     second = solve(first, "--set", "report=none")["output"]
     books.check_package(second)
     assert not [name for name in books.parts(second) if "charts/" in name]
+    assert b"Frontier" not in books.parts(second)["xl/workbook.xml"]
     assert tuple(REPORTS) == settings.REPORTS
 
 

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from xlrel import solvers
 from xlrel.functions._arguments import (
     BUDGET,
@@ -19,16 +17,18 @@ from xlrel.functions._arguments import (
     problem_of,
 )
 from xlrel.functions._declaring import cell_function
-from xlrel.model.allocation import Table
-from xlrel.model.errors import Faults, InputError
+from xlrel.model.allocation import Allocation, Table
+from xlrel.model.errors import InputError
 from xlrel.model.problem import Problem
 from xlrel.reports import trade_offs, upkeep, weak_points
+from xlrel.reports.apportionment import RULES, apportion_table
 from xlrel.reports.block_diagram import outline
-from xlrel.tables import ranges, values
-from xlrel.tables.grid import text_of
-from xlrel.tables.names import key
-from xlrel.tables.ratings import read_ratings
-from xlrel.tables.settings import read_settings, read_target
+from xlrel.tables import values
+from xlrel.tables.grid import Tables
+from xlrel.tables.problem import read_problem
+from xlrel.tables.ranges import settings_in
+from xlrel.tables.ratings import names_and_ratings
+from xlrel.tables.settings import read_target
 
 _TWO = '{"Stage","Reliability","Cost","Weight";"Pump",0.9,3,1;"Valve",0.5,1,2}, "cost=8; weight=9"'
 
@@ -144,23 +144,25 @@ def relapportion(stages: Given, target: Given, method: Given = OPTIONAL, options
     equal asks the same of each, and arinc shares the failure rate as it is shared now. agree shares it by the column
     Modules, eased by the optional Importance and spread over the optional Operating time. feasibility shares it by the
     product of the ratings Intricacy, State of the art, Performance time and Environment, or by one column, Rating.
+    The first figures are the whole stage's. Where there is unit data, the last are what that asks of one unit.
     """
-    aim, rule = target.read(read_target), method.choice(["equal", "arinc", "agree", "feasibility"])
-    faults = Faults()
-    stated = read_settings(ranges.settings_in(options.rows, options.name), 0.0, faults)
-    faults.check()
-    time = stated.settings.mission_time
-    structured = stated.source or (stated.structure and key(text_of(stated.structure.value)) != "series")
-    if rule == "arinc" or (rule == "equal" and structured):
-        try:
-            allocation = design_of(stages, options)
-        except InputError:  # shares of a failure rate need no mission time
-            allocation = design_of(stages, options, timeless=True)
-            allocation = replace(allocation, problem=allocation.problem.with_settings(mission_time=None))
-        return upkeep.apportion_table(allocation, aim, rule)
-    if structured:
-        raise method.error(f"{rule} needs all stages in series. Use equal or arinc.")
-    ratings = read_ratings(stages.rows, stages.name, rule)
-    weights = np.array(ratings.weights)
-    loss = aim.loss * weights / weights.sum() / ratings.importance
-    return upkeep.share_table(ratings.names, weights, loss, [own or time for own in ratings.hours])
+    aim, rule = target.read(read_target), method.choice(list(RULES))
+    try:
+        return apportion_table(design_of(stages, options), aim, rule)
+    except InputError as error:
+        if rule != "arinc":
+            tables = Tables(names_and_ratings(stages.rows, stages.name), (), settings_in(options.rows, options.name))
+            return apportion_table(solvers.evaluate(read_problem(tables)), aim, rule, for_units=False)
+        allocation = design_of(stages, options, timeless=True)
+        if not _shares_are_steady(allocation):
+            raise error
+    timeless = replace(allocation, problem=allocation.problem.with_settings(mission_time=None))
+    return apportion_table(timeless, aim, rule)
+
+
+def _shares_are_steady(allocation: Allocation) -> bool:
+    """Whether each stage has a constant failure rate, so that its share is the same for any mission time."""
+    problem, units = allocation.problem, allocation.units
+    return problem.structure is None and all(
+        stage.size(units) == stage.required and all(part.shape == 1 for part in stage.parts) for stage in problem.stages
+    )

@@ -7,6 +7,7 @@ from xlrel.functions._declaring import cell_function
 from xlrel.maintenance import intervals
 from xlrel.maintenance.availability import Repaired
 from xlrel.maintenance.crews import crew_table, policy_table
+from xlrel.maintenance.stock import MOST_FAILURES, poisson_stock
 from xlrel.model.allocation import Table
 from xlrel.model.figures import rounded
 from xlrel.model.problem import MOST_UNITS
@@ -135,8 +136,8 @@ def relspares(units: Given, failure_rate: Given, time: Given, confidence: Given)
     """The spares to stock, by Poisson demand."""
     demand = units.read(values.number) * failure_rate.read(values.number) * time.read(values.hours)
     level = confidence.read(values.probability)
-    if demand > 1e12:
+    if demand > MOST_FAILURES:
         raise failure_rate.error(f"this gives {demand:.3g} failures. Check that the rate is per hour.")
     if level == 1 and demand:
         raise confidence.error("no stock is certain to be enough. Give a confidence below 1.")
-    return intervals.spares(demand, level)[0]
+    return poisson_stock(demand, level).spares

@@ -1,6 +1,5 @@
-"""The best interval between planned renewals of a unit with a Weibull life, and the spares to stock."""
+"""The best interval between planned renewals of a unit with a Weibull life."""
 
-import bisect
 import math
 from typing import NamedTuple
 
@@ -46,12 +45,3 @@ def minimal_repair(shape: float, scale: float, planned: float, failure: float) -
         return Plan(math.inf, failure / scale if shape == 1 else 0.0)
     interval = scale * (planned / (failure * (shape - 1))) ** (1 / shape)
     return Plan(interval, planned * shape / ((shape - 1) * interval))
-
-
-def spares(demand: float, confidence: float) -> tuple[int, float]:
-    """The fewest spares that cover a Poisson demand of this mean with this confidence, and the chance that they do."""
-    from scipy.special import gammaincc
-
-    most = int(demand + 10 * math.sqrt(demand) + 50)
-    count = bisect.bisect_left(range(most), True, key=lambda count: bool(gammaincc(count + 1, demand) >= confidence))
-    return count, float(gammaincc(count + 1, demand))

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -95,10 +95,12 @@ class Stage:
         """Whether units of a part add anything. In standby, even one that never lasts the mission does."""
         return part.unit.reliability > 0 or (self.dormancy is not None and part.hazard < math.inf)
 
-    def crews(self, design: Design) -> int:
-        if self.repair and self.repair.crews is not None:
-            return self.repair.crews
+    def size(self, design: Design) -> int:
+        """Its units, existing and bought."""
         return self.existing + sum(design[part.row] for part in self.parts)
+
+    def crews(self, design: Design) -> int:
+        return self.repair.crews if self.repair and self.repair.crews is not None else self.size(design)
 
 
 @dataclass(frozen=True)
@@ -130,6 +132,18 @@ class Settings:
         return self.measure.capitalize(), f"Un{self.measure}"
 
 
+class Ratings(NamedTuple):
+    """What a target is apportioned by, with a figure for each stage."""
+
+    titles: tuple[str, ...]
+    """The columns that gave them."""
+    weights: tuple[float, ...]
+    importance: tuple[float, ...]
+    """The chance that the stage's failure fails the system."""
+    hours: tuple[float, ...]
+    """How long the stage operates; 0 for the whole mission."""
+
+
 @dataclass(frozen=True)
 class Problem:
     stages: tuple[Stage, ...]
@@ -143,6 +157,8 @@ class Problem:
     """None is all stages in series."""
     left_alone: tuple[str, ...] = ()
     """The headers of the Stages columns that play no part."""
+    ratings: Mapping[str, Ratings | InputError] = field(default_factory=dict)
+    """By the method of apportionment, or why its columns cannot be used."""
 
     @cached_property
     def rows(self) -> tuple[tuple[Stage, Part], ...]:

@@ -27,6 +27,9 @@ def mean_life(problem: Problem, design: Design) -> float:
     """∫R dt in hours, by the trapezoid rule in ln t, which is exact to rounding for such smooth curves."""
     mission = check_timed(problem)
     parts = [part for stage in problem.stages for part in (*stage.parts, stage.old) if 0 < part.hazard < math.inf]
+    for _, part in problem.rows:
+        if part.shape != 1 and not 1e-290 < part.hazard < 1e290:
+            raise InputError("this life is too steep to follow from here. Set Mission time near its scale.", part.place)
     if not parts:
         return math.inf if over_time(problem, design, np.ones(1))[0][0] else 0.0
     lives = [-math.log(part.hazard) / part.shape for part in parts]  # ln of each characteristic life, in missions

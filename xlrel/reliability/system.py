@@ -41,12 +41,16 @@ def diagram_of(problem: Problem) -> Diagram:
     return compiled(in_series if problem.structure is None else problem.structure)
 
 
+def absent_variables(allocation: Allocation) -> set[int]:
+    """The stages that have too few units to work; of a standby gate's, the first only if all have."""
+    problem = allocation.problem
+    absent = {at for at, stage in enumerate(problem.stages) if stage.size(allocation.units) < stage.required}
+    return absent - {stages_in(gate)[0] for gate in outer_gates(problem) if not absent.issuperset(stages_in(gate))}
+
+
 def diagram_as_built(allocation: Allocation) -> Diagram:
-    """Without the stages that have too few units to work. Whole, if the system cannot work without them."""
-    problem, diagram = allocation.problem, diagram_of(allocation.problem)
-    counts = (stage.existing + sum(allocation.units[part.row] for part in stage.parts) for stage in problem.stages)
-    absent = {at for at, count in enumerate(counts) if count < problem.stages[at].required}
-    absent -= {stages_in(gate)[0] for gate in outer_gates(problem) if not absent.issuperset(stages_in(gate))}
+    """Without the absent stages. Whole, if the system cannot work without them."""
+    diagram, absent = diagram_of(allocation.problem), absent_variables(allocation)
     built = diagram.without(absent) if absent else diagram
     return built if built.nodes else diagram
 

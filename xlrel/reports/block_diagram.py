@@ -25,7 +25,7 @@ def _described(allocation: Allocation, index: int) -> tuple[int, str, str]:
         for part in stage.parts
         if units[part.row]
     ]
-    total = stage.existing + sum(units[part.row] for part in stage.parts)
+    total = stage.size(units)
     what = " + ".join([*kinds, *[f"{stage.existing} existing"] * bool(stage.existing)])
     if not stage.existing and not any(part.name for part in stage.parts):
         what = f"{total} unit{'s' * (total != 1)}"

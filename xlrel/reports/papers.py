@@ -64,7 +64,7 @@ def _table(
 
 
 def _change(new: float, old: float) -> float:
-    return 100 * (new / old - 1) if old else 0.0
+    return round(100 * (new / old - 1), 3) + 0.0 if old else 0.0
 
 
 def sridhar_sections(allocation: Allocation) -> list[Section]:

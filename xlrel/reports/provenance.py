@@ -2,10 +2,11 @@
 
 import hashlib
 from collections.abc import Iterator
+from typing import TypedDict
 
 from xlrel.model.allocation import Allocation, Table
 from xlrel.model.figures import amount_text
-from xlrel.model.problem import Part, Problem
+from xlrel.model.problem import Part, Problem, Ratings
 from xlrel.model.structure import Block, Network, standby_gates
 from xlrel.model.version import VERSION
 from xlrel.reports.design import goal_text, verdict
@@ -30,6 +31,7 @@ def input_hash(problem: Problem) -> str:
         lines += [f"{stage.name!r} {numbers(*counts, stage.dormancy, stage.switch, stage.common_cause)}"]
         lines += map(of_part, (*stage.parts, *[stage.old] * bool(stage.existing)))
         lines += [numbers(None if own.chosen else own.crews, *own.use) for own in [stage.repair] if own]
+    lines += [repr(own[1:]) for own in problem.ratings.values() if isinstance(own, Ratings)]
     return hashlib.sha256("\n".join(lines).encode(errors="replace")).hexdigest()[:32]
 
 
@@ -64,20 +66,54 @@ def _assumptions(problem: Problem) -> Iterator[str]:
         yield "A unit can be had at any reliability in its range, for the use that the formulas give."
 
 
-def provenance(allocation: Allocation) -> Table:
+class Provenance(TypedDict):
+    version: str
+    method: str | None
+    settings: str
+    structure: str
+    assumptions: list[str]
+    input_hash: str
+
+
+def provenance_of(allocation: Allocation) -> Provenance:
     problem, settings = allocation.problem, allocation.problem.settings
     stated = [f"goal: {goal_text(allocation)}", f"time limit: {amount_text(settings.time_limit)} s"]
+    stated += (
+        [f"target: {amount_text(settings.target.reliability)}"] if settings.target and not settings.minimise else []
+    )
     stated += [f"mission time: {amount_text(settings.mission_time)} h"] if settings.mission_time else []
     stated += [f"mixing: {'yes' if settings.mixing else 'no'}"] * (len(problem.rows) > len(problem.stages))
     stated += ["rounding: up"] * settings.round_up
+    return Provenance(
+        version=VERSION,
+        method=None if allocation.status == "evaluated" else settings.method,
+        settings="; ".join(stated),
+        structure=structure_text(problem, problem.structure),
+        assumptions=list(_assumptions(problem)),
+        input_hash=input_hash(problem),
+    )
+
+
+def provenance(allocation: Allocation) -> Table:
+    source, unused = provenance_of(allocation), allocation.problem.left_alone
     rows = [
-        ("Version", f"xlrel {VERSION}"),
-        ("Method", f"{'none' if allocation.status == 'evaluated' else settings.method}. {verdict(allocation)}."),
-        ("Settings", "; ".join(stated)),
-        ("Structure", structure_text(problem, problem.structure)[:1000]),
-        *[("Columns not used", ", ".join(problem.left_alone[:40]))] * bool(problem.left_alone),
-        *(("Assumption", line) for line in _assumptions(problem)),
+        ("Version", f"xlrel {source['version']}"),
+        ("Method", f"{source['method'] or 'none'}. {verdict(allocation)}."),
+        ("Settings", source["settings"]),
+        ("Structure", source["structure"][:1000]),
+        *[("Columns not used", ", ".join(unused[:40]))] * bool(unused),
+        *(("Assumption", line) for line in source["assumptions"]),
         *(("Warning", line) for line in allocation.warnings[:20] or ["none"]),
-        ("Input hash", input_hash(problem)),
+        ("Input hash", source["input_hash"]),
     ]
     return Table(("Item", "Detail"), tuple(rows))
+
+
+def source_line(allocation: Allocation) -> str:
+    """For a report that is passed on alone."""
+    source, count = provenance_of(allocation), len(allocation.warnings)
+    warnings = f" and {count} warning{'s' * (count > 1)}" * bool(count)
+    return (
+        f"Method: {source['method'] or 'none'}; {source['settings']}. Result lists the assumptions{warnings}. "
+        f"Input hash {source['input_hash']}."
+    )

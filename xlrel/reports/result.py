@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from xlrel.model.allocation import Allocation, Status, Table
 from xlrel.reports.design import design_table, downtime
+from xlrel.reports.provenance import Provenance, provenance_of
 
 if TYPE_CHECKING:
     import pandas
@@ -43,8 +44,13 @@ class Result:
         """The method's working, step by step."""
         return _frame(self._allocation.steps)
 
+    @property
+    def provenance(self) -> Provenance:
+        """Where it came from: `version`, `method`, `settings`, `structure`, `assumptions` and `input_hash`."""
+        return provenance_of(self._allocation)
 
-FIELDS = tuple(entry.name for entry in fields(Result) if not entry.name.startswith("_"))
+
+FIELDS = (*(entry.name for entry in fields(Result) if not entry.name.startswith("_")), "provenance")
 
 
 def result_of(allocation: Allocation) -> Result:

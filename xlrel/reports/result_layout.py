@@ -99,6 +99,7 @@ class Layout:
 
     def heading(self, row: int, title: str, note: str = "") -> None:
         self.sheet.next_row = row
+        self.sheet.sections.append(row)
         self.sheet.paragraph(title, HEADING)
         if note:
             self.sheet.paragraph(note, NOTE)

@@ -59,7 +59,6 @@ def result_sheet(allocation: Allocation, notes: Sequence[str] = (), footnotes: S
     write_working(layout)
     write_nodes(layout)
     write_source(layout, footnotes)
-    layout.sheet.page_breaks = [layout.working_top] * (len(allocation.problem.rows) <= 25)
     return layout.sheet
 
 
@@ -115,9 +114,9 @@ def _gain(layout: Layout, before: Chance) -> None:
     elif not any(baseline(problem)):
         what = "the existing units alone"
     elif len(problem.rows) > len(problem.stages):
-        what = "the fewest units that work, of each stage's first part"
+        what = "just the units that each stage requires, of its first part"
     else:
-        what = "one unit per stage" if set(baseline(problem)) == {1} else "the fewest units that work"
+        what = "one unit per stage" if set(baseline(problem)) == {1} else "just the units that each stage requires"
     base = address(layout.sheet.next_row + 1, 2)
     gain: Value | Formula = "none to give"
     if before.reliability >= 0.5:  # the difference of two unreliabilities keeps its digits
@@ -151,7 +150,8 @@ def _design(layout: Layout) -> None:
     ):
         note += " #N/A then means that no plain formula can follow the change: run xlrel again."
     layout.heading(layout.design_top, "Design", note)
-    extras = ["Crews"] * layout.repaired + ["Unit reliability"] * bool(problem.choosing)
+    existing = "Existing" in layout.working
+    extras = ["Crews"] * layout.repaired + ["Unit reliability"] * bool(problem.choosing) + ["Existing"] * existing
     titles = [*layout.names, "Units", *problem.settings.titles, *(limit.resource for limit in problem.limits), *extras]
     layout.sheet.header(titles, range(1, layout.units_column))
     for stage, part in problem.rows:
@@ -159,9 +159,14 @@ def _design(layout: Layout) -> None:
         figures = [Styled(None, NUMBER)] * 2
         if row in layout.leads:
             chance = allocation.stages[layout.leads[row]]
+            nines = (
+                layout.nines
+                if chance.reliability
+                else Style(layout.nines.number_format.replace(f"[<0.001]{SCIENTIFIC}", "[=0]0"))
+            )
             formula = unreliability_formula(stage, allocation.units, _cells(layout, stage), chance.unreliability)
             figures = [
-                Styled(Formula(f"1-{layout.designed(row, 2)}", rounded(chance.reliability)), layout.nines),
+                Styled(Formula(f"1-{layout.designed(row, 2)}", rounded(chance.reliability)), nines),
                 Styled(Formula(formula, rounded(chance.unreliability)), _UNRELIABILITY),
             ]
         uses = [
@@ -170,6 +175,7 @@ def _design(layout: Layout) -> None:
         ]
         uses += [Styled(stage.crews(allocation.units) if row in layout.leads else None, NUMBER)] * layout.repaired
         uses += [Styled(part.unit.reliability, layout.nines)] * bool(problem.choosing)
+        uses += [Styled(stage.existing if row in layout.leads else None, NUMBER)] * existing
         layout.row([*layout.named(stage, part), Styled(units, INPUT), *figures, *uses])
     layout.sheet.count_ranges.append(layout.down(0))
 

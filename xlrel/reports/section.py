@@ -13,9 +13,12 @@ class Plot(NamedTuple):
     y: tuple[str, ...]
     logarithmic: bool = False
     marked: int | None = None
-    """The row of the chosen design."""
+    """A row to stand out, under the name `mark`."""
     rows: int | None = None
     """How many of the table's rows to draw; by default all."""
+    mark: str = "Chosen design"
+    bands: tuple[tuple[str, int], ...] = ()
+    """Runs of rows to draw in colours of their own: the name and the length of each."""
 
 
 class Section(NamedTuple):

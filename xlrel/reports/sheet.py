@@ -122,17 +122,21 @@ class Sheet:
     charts: list[Chart] = field(default_factory=list)
     drawings: list[tuple[int, Drawing]] = field(default_factory=list)
     """Each with the row where it starts."""
-    page_breaks: list[int] = field(default_factory=list)
-    """The rows that start a printed page."""
+    sections: list[int] = field(default_factory=list)
+    """The rows before which a printed page had best break."""
     frozen_rows: int = 0
+    repeated_row: int = 0
+    """A header to print again on each later page."""
     next_row: int = 1
 
     @classmethod
-    def titled(cls, name: str, title: str) -> "Sheet":
+    def titled(cls, name: str, title: str, source: str = "") -> "Sheet":
         """One of xlrel's own sheets, which a later run may replace."""
         sheet = cls(name)
         sheet.paragraph(title, TITLE)
         sheet.paragraph(f"{MARK} {VERSION}. The next run replaces this sheet; rename it to keep it.", NOTE)
+        if source:
+            sheet.paragraph(source, NOTE)
         sheet.next_row += 1
         return sheet
 

@@ -1,5 +1,6 @@
 """Which sheets a result gets. Every host writes these."""
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -7,7 +8,9 @@ from xlrel import solvers
 from xlrel.model.allocation import Allocation, Table
 from xlrel.model.errors import Infeasible, InputError
 from xlrel.reports import papers, trade_offs, upkeep, weak_points
+from xlrel.reports.apportionment import apportion_sections
 from xlrel.reports.comparison import comparison
+from xlrel.reports.provenance import source_line
 from xlrel.reports.result_sheet import result_sheet
 from xlrel.reports.section import Section
 from xlrel.reports.sheet import Sheet
@@ -47,7 +50,7 @@ REPORTS = {
     "cut sets": Report("Cut sets", "What must fail together", _one(weak_points.cut_set_table)),
     "what if": Report("What if", "If the failure data is wrong", _one(weak_points.what_if_table)),
     "ageing": Report("Ageing", "How the design ages", upkeep.ageing_sections),
-    "apportion": Report("Apportionment", "What to ask of suppliers", upkeep.apportion_sections),
+    "apportion": Report("Apportionment", "What to ask of suppliers", apportion_sections),
     "spares": Report("Spares", "What to stock", _one(upkeep.spares_table)),
     "budgets": Report(
         "Budgets", "The design and its gain at each budget", _one(lambda a: trade_offs.budget_table(a.problem)), False
@@ -65,7 +68,8 @@ REPORTS = {
     "kapu": Report("Kapu tables", "The tables of Kapu et al.", papers.kapu_sections, False),
 }
 """By the word that asks for each in the Report setting."""
-SHEET_NAMES = ("Result", *(report.sheet for report in REPORTS.values()))
+FORMULA_VALUES = "Formula values"
+SHEET_NAMES = ("Result", FORMULA_VALUES, *(report.sheet for report in REPORTS.values()))
 
 
 def report_sheets(allocation: Allocation, notes: Sequence[str] = ()) -> tuple[list[Sheet], list[str]]:
@@ -76,13 +80,14 @@ def report_sheets(allocation: Allocation, notes: Sequence[str] = ()) -> tuple[li
     settings = allocation.problem.settings
     classic = settings.method != "exact" and allocation.status != "evaluated"
     named = settings.reports | {"steps"} if classic else settings.reports
+    source = functools.cache(lambda: source_line(allocation))
     sheets: list[Sheet] = []
     warnings: list[str] = []
     left_out: list[str] = []
     for name, report in REPORTS.items():
         if name in named or ("all" in named and report.general):
             try:
-                sheets.append(section_sheet(report.sheet, report.summary, report.sections(allocation)))
+                sheets.append(section_sheet(report.sheet, report.summary, report.sections(allocation), source()))
             except (InputError, Infeasible) as error:
                 (warnings if name in named else left_out).append(f"There is no {report.sheet} sheet. {error}")
     return [result_sheet(allocation, [*notes, *warnings], left_out), *sheets], warnings

@@ -1,5 +1,6 @@
 """Any tables as a finished sheet."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -23,7 +24,6 @@ from xlrel.reports.sheet import (
 )
 
 _MOST_ROWS = 1_000_000
-_PAGE_ROWS = 42
 _STRESSED = {"chosen", "best", "Total", "System reliability", "single point of failure"}
 
 
@@ -31,14 +31,13 @@ def table_sheet(name: str, title: str, table: Table) -> Sheet:
     return section_sheet(name, title, [Section("", table)])
 
 
-def section_sheet(name: str, title: str, sections: Sequence[Section]) -> Sheet:
-    sheet = Sheet.titled(name, title)
+def section_sheet(name: str, title: str, sections: Sequence[Section], source: str = "") -> Sheet:
+    sheet = Sheet.titled(name, title, source)
     for heading, table, plot in sections:
         if not table.rows:
             continue
-        end, page = sheet.next_row + len(table.rows) + 4 + CHART_ROWS * bool(plot), max(sheet.page_breaks, default=1)
-        if end - page > _PAGE_ROWS > end - sheet.next_row and sheet.next_row - page > _PAGE_ROWS / 3:
-            sheet.page_breaks.append(sheet.next_row)  # a short table is not split between pages
+        sheet.sections.append(sheet.next_row)
+        sheet.repeated_row = 0
         if heading:
             sheet.paragraph(heading, HEADING)
         if len(table.header) == 2 and all(isinstance(row[-1], str) for row in table.rows):
@@ -47,6 +46,7 @@ def section_sheet(name: str, title: str, sections: Sequence[Section]) -> Sheet:
         else:
             header_row = _add_table(sheet, table, plot)
             sheet.frozen_rows = header_row * (len(sections) == 1 and len(table.rows) > 25 and not plot)
+            sheet.repeated_row = header_row * (len(table.rows) > 12)
         sheet.next_row += 1
     return sheet
 
@@ -79,10 +79,12 @@ def _add_table(sheet: Sheet, table: Table, plot: Plot | None) -> int:
         series = [
             Series(y, range(first, first + (plot.rows or len(rows))), x, table.header.index(y) + 1) for y in plot.y
         ]
+        if plot.bands:
+            edges = itertools.accumulate((length for _, length in plot.bands), initial=first)
+            runs = itertools.starmap(range, itertools.pairwise(edges))
+            series = [series[0]._replace(name=name, rows=run) for (name, _), run in zip(plot.bands, runs, strict=True)]
         if plot.marked is not None:
-            series.append(
-                series[0]._replace(name="Chosen design", rows=range(first + plot.marked, first + plot.marked + 1))
-            )
+            series.append(series[0]._replace(name=plot.mark, rows=range(first + plot.marked, first + plot.marked + 1)))
         sheet.charts.append(Chart(plot, chart_row, series))
     return header_row
 
@@ -95,13 +97,18 @@ def column_style(title: str, values: Sequence[Value]) -> Style:
     words = title.partition(":")[0].casefold().split()
     if "%" in words:
         return Style("0.000" if any(number % 1 for number in numbers) else "0")
-    if {"unreliability", "unavailability", "probability", "multiplier"} & set(words):
+    if {"unreliability", "unavailability", "probability", "multiplier"} & set(words) or words[:2] == [
+        "failure",
+        "rate",
+    ]:
         return Style(SCIENTIFIC)
     if {"reliability", "availability", "chance"} & set(words) and max(numbers) <= 1:
         # This only chooses how many decimals to show.
         return reliability_style(1 - max((number for number in numbers if number < 1), default=1))
     if words[:1] == ["f"] and ":" in title:
         return Style(f"[<0.001]{SCIENTIFIC};0.00000")
+    if "mtbf" in words and min(numbers) >= 100:
+        return Style("#,##0")
     style = amount_style(numbers)
     if words[:1] == ["units"] and any(number % 1 for number in numbers):
         style = Style("0.0000")

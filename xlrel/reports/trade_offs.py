@@ -22,6 +22,7 @@ from xlrel.solvers.frontier import Front, by_merging, frontier
 _WIDEST = 8
 _WORTH_A_FRONT = 40
 _MOST_LISTED = 2_000
+Row = tuple[Value, ...]
 
 
 def _need_a_limit(problem: Problem) -> None:
@@ -112,14 +113,23 @@ def frontier_sections(allocation: Allocation, three_way: bool = False) -> list[S
     rows = [(*row, "chosen" if at == marked else None) for at, row in enumerate(points)]
     caveats = [str(row[0]) for row in table.rows if len(row) == 1]
     count = len(table.rows) - len(caveats)
-    plot = Plot("points" if three_way else "curve", table.header[0], (table.header[fails],), True, marked, count)
-    return [
-        Section(
-            f"{plot.rows:,} undominated designs",
-            Table((*header, "Choice"), tuple(rows), " ".join([caption, *caveats])),
-            plot,
-        )
-    ]
+    plot = Plot("curve", table.header[0], (table.header[fails],), True, marked, count)
+    if three_way:
+        rows[:count], bands = _in_bands(rows[:count], table.header[1])
+        plot = plot._replace(kind="points", marked=[row[-1] for row in rows].index("chosen"), bands=bands)
+        caption += f" They are listed in the chart's bands of {table.header[1]}."
+    caption += " Units follow the order of the Stages rows." * (len(problem.rows) > _WIDEST)
+    listing = Table((*header, "Choice"), tuple(rows), " ".join([caption, *caveats]))
+    return [Section(f"{count:,} undominated designs", listing, plot)]
+
+
+def _in_bands(rows: list[Row], resource: str) -> tuple[list[Row], tuple[tuple[str, int], ...]]:
+    """The rows in up to four bands of their second column, and each band's name and length."""
+    uses = np.array([row[1] for row in rows], float)
+    tops = np.unique(np.quantile(uses, [0.25, 0.5, 0.75, 1], method="inverted_cdf"))
+    band = np.searchsorted(tops, uses)
+    names = (f"{resource} up to {top:.6g}" for top in tops)
+    return [rows[at] for at in band.argsort(kind="stable")], tuple(zip(names, np.bincount(band).tolist(), strict=True))
 
 
 def budget_table(problem: Problem, budgets: Sequence[float] = ()) -> Table:
@@ -192,21 +202,31 @@ def binding_table(allocation: Allocation) -> Table:
     """For each limit, minimise its resource over the designs that beat the optimum within the other limits."""
     problem = allocation.problem
     _need_a_limit(problem)
-    resolver = Resolver(problem, 2 + len(problem.limited))
+    resolver = Resolver(problem, 2 + 2 * len(problem.limited))
     best, hair = resolver.optimum(allocation), 1 - (1e-5 if problem.choosing else 1e-10)
     if problem.minimised is None:
         better = problem.with_settings(target=Chance.of_loss(min(best.system.loss, 700) * hair))
     else:
         better = problem.with_amounts({problem.minimised: best.use[problem.minimised] * hair})
+
+    def idle(index: int) -> bool:
+        """Whether the optimum is no better without this limit, which is far quicker to prove than that nothing is."""
+        if len(problem.limited) < 2 and problem.minimised is None:
+            return False
+        freed = resolver.attempt(problem.with_amounts({index: None}), "exact")
+        return (
+            isinstance(freed, Allocation) and freed.status == "optimal" and objective(freed) >= objective(best) * hair
+        )
+
     rows: list[tuple[Value, ...]] = []
     for index in problem.limited:
         name, amount, used = problem.limits[index].resource, float(problem.amounts[index]), best.use[index]
         own: Allocation | str = "infeasible"
-        if index != problem.minimised and objective(best):
+        if index != problem.minimised and objective(best) and not idle(index):
             own = resolver.attempt(better.with_amounts({index: None}).with_settings(minimise=name), "exact")
         start = name, amount, used, float(f"{amount - used:.12g}")
         if isinstance(own, str):
-            rows.append((*start, "no" if own == "infeasible" else f"not known: {own}"))
+            rows.append((*start, "no" if own == "infeasible" else "not known: raise Time limit"))
         else:
             needed = rounded_up(own.use[index])
             binds = "yes" if own.status == best.status == "optimal" else "yes; less may do"

@@ -8,18 +8,19 @@ from xlrel.model.allocation import Allocation, Table, Value
 from xlrel.model.errors import InputError
 from xlrel.model.figures import rounded
 from xlrel.model.problem import Problem
-from xlrel.model.structure import stages_in
+from xlrel.model.structure import Block, stages_in
 from xlrel.reliability import importance
 from xlrel.reliability.ageing import with_rate_scaled
 from xlrel.reliability.system import (
+    absent_variables,
     design_loss,
     diagram_as_built,
-    diagram_of,
     outer_gates,
     shown_chance,
     variable_figures,
 )
 from xlrel.reports.design import changes_text
+from xlrel.reports.provenance import structure_text
 from xlrel.reports.resolving import Resolver, objective
 from xlrel.reports.section import Plot, Section
 
@@ -44,8 +45,9 @@ def block_names(problem: Problem) -> dict[int, str]:
     """By the diagram's variables: the stages, with those of a standby gate as one."""
     names = {index: stage.name for index, stage in enumerate(problem.stages)}
     for gate in outer_gates(problem):
-        inside = list(dict.fromkeys(stages_in(gate)))
-        names[inside[0]] = f"standby({', '.join([names.pop(index) for index in inside])})"
+        for index in stages_in(gate):
+            names.pop(index, None)
+        names[stages_in(gate)[0]] = structure_text(problem, gate)
     return dict(sorted(names.items()))
 
 
@@ -54,10 +56,13 @@ def importance_table(allocation: Allocation) -> Table:
     if not total:
         raise InputError("The system cannot fail, so no stage is more important than another. Check the unit data.")
     works, fails = variable_figures(problem, allocation.units, allocation.stages)
+    names = block_names(problem)
     if problem.structure is None:
         around = importance.in_series(works, fails)
     else:
-        around = importance.in_a_structure(diagram_of(problem), works, fails)
+        around = importance.in_a_structure(built := diagram_as_built(allocation), works, fails)
+        empty = absent_variables(allocation).difference(built.variables)
+        names = {index: name for index, name in names.items() if index not in empty}
     with np.errstate(divide="ignore", over="ignore"):
         ratios = (
             around.birnbaum * fails / total,
@@ -68,7 +73,7 @@ def importance_table(allocation: Allocation) -> Table:
     figures = np.column_stack([fails, around.birnbaum, *ratios])
     rows = tuple(
         (name, *("not computed" if math.isnan(value) else float(f"{value:.14g}") for value in figures[index]))
-        for index, name in block_names(problem).items()
+        for index, name in names.items()
     )
     return Table(("Stage", problem.settings.titles[1], *(name for name, _ in _DEFINITIONS)), rows)
 
@@ -77,9 +82,12 @@ def importance_sections(allocation: Allocation) -> list[Section]:
     table = importance_table(allocation)
     rows = tuple(sorted(table.rows, key=lambda row: -float(row[3] or 0)))
     plot = Plot("bars", "Stage", ("Criticality",), rows=min(len(rows), _MOST_BARS))
+    caption = "The stages inside standby(…) depend on one another, and count as one." * bool(
+        outer_gates(allocation.problem)
+    )
     definitions = Table(("Measure", "Definition"), _DEFINITIONS)
     return [
-        Section("Stages, the most critical first", Table(table.header, rows), plot),
+        Section("Stages, the most critical first", Table(table.header, rows, caption), plot),
         Section("Definitions", definitions),
     ]
 
@@ -92,21 +100,29 @@ def cut_set_table(allocation: Allocation, with_chances: bool = True) -> Table:
         found, order = importance.minimal_cut_sets(diagram_as_built(allocation))
         sets = [list(own) for own in found]
     _, fails = variable_figures(problem, allocation.units, allocation.stages)
-    gates = {stages_in(gate)[0] for gate in outer_gates(problem)}
+    gates = {stages_in(gate)[0]: gate for gate in outer_gates(problem)}
 
-    def weakness(index: int) -> str:
-        stage = problem.stages[index]
-        spare = stage.existing + sum(allocation.units[part.row] for part in stage.parts) > stage.required
-        if index in gates or (spare and not stage.common_cause):
+    def spares(index: int) -> int:
+        return problem.stages[index].size(allocation.units) - problem.stages[index].required
+
+    def weakness(block: Block) -> str:
+        if not isinstance(block, int):
+            built = [branch for branch in block.children if max(map(spares, stages_in(branch))) >= 0]
+            if block.kind == "standby" and len(built) == 1:
+                return weakness(built[0])
+            if block.kind == "series":
+                return max(map(weakness, block.children), key=lambda note: note.startswith("single"))
+            return "one group, with a second branch"
+        if spares(block) > 0 and not problem.stages[block].common_cause:
             return "one stage, with spare units"
-        return "single point of failure" + (", by common cause" if spare else "")
+        return "single point of failure" + (", by common cause" if spares(block) > 0 else "")
 
     rows: list[tuple[Value, ...]] = [
         (
             ", ".join(names[index] for index in own),
             len(own),
             rounded(math.prod(fails[own])) if with_chances else None,
-            weakness(own[0]) if len(own) == 1 else None,
+            weakness(gates.get(own[0], own[0])) if len(own) == 1 else None,
         )
         for own in sorted(sets, key=lambda own: (len(own), -math.prod(fails[own]), own))
     ]

@@ -39,6 +39,8 @@ def frontier(problem: Problem, resources: Sequence[int]) -> Front:
     problem = settled_at_caps(problem).with_settings(minimise=None, method="exact")
     check_limited(problem)
     start, seconds = time.monotonic(), problem.settings.time_limit
+    if not problem.choosing and (front := _without_other_limits(problem, resources, start + seconds / 8)):
+        return front
     front = None if problem.choosing else by_merging(problem, resources, start + seconds / (3 - min(len(resources), 2)))
     if front is None and len(resources) > 1:
         raise InputError("The three-way front is too large to list in time. Set Max units, or raise Time limit.")
@@ -47,6 +49,20 @@ def frontier(problem: Problem, resources: Sequence[int]) -> Front:
         solve(problem)  # it says which limit fails
         raise Infeasible("No design within the limits can work. Raise the limits.")
     return front
+
+
+def _without_other_limits(problem: Problem, resources: Sequence[int], deadline: float) -> Front | None:
+    """Each limit that is carried multiplies the work, so first see whether the others matter."""
+    others = [index for index in problem.limited if index not in resources]
+    if not others or not set(resources) & set(problem.limited):
+        return None
+    freed = problem.with_amounts(dict.fromkeys(others))
+    try:
+        check_limited(freed)
+    except InputError:
+        return None
+    front = by_merging(freed, resources, deadline)
+    return front if front and len(front.loss) and not problem.broken_limits(front.use.max(axis=0)) else None
 
 
 def by_merging(problem: Problem, resources: Sequence[int], deadline: float) -> Front | None:
@@ -95,7 +111,7 @@ def _by_stepping(problem: Problem, resource: int, deadline: float) -> Front:
         found.append((answer.design, design_loss(settled, answer.design), settled.use(answer.design)))
         used = found[-1][2][resource]
         if time.monotonic() > deadline:
-            caveat = f"Incomplete: the time ran out at {name} {used:.6g}. Raise Time limit."
+            caveat = f"Incomplete: the time ran out before the designs with {name} under {used:.6g}. Raise Time limit."
             break
         less = found[0][2][resource] / _SAMPLES if problem.choosing else used * 1e-11
         problem = problem.with_amounts({resource: max(used - less, 0.0)})

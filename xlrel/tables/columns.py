@@ -225,8 +225,9 @@ class Columns:
         self.warnings += self.misspelt
 
     @property
-    def left_alone(self) -> tuple[str, ...]:
-        return tuple(text_of(self._block.header[index])[:40] for index in sorted(self._unclaimed))
+    def spare(self) -> list[int]:
+        """The columns that have no meaning here."""
+        return sorted(self._unclaimed)
 
     def unused_titles(self) -> list[str]:
         """The headers that could be resources."""

@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 from xlrel.model.errors import Faults, InputError
-from xlrel.model.problem import Limit, Problem, Settings
+from xlrel.model.problem import Limit, Problem, Ratings, Settings
 from xlrel.model.usage import Usage, parse_usage
 from xlrel.tables import names, values
 from xlrel.tables.columns import Columns
-from xlrel.tables.grid import CellError, Entry, Tables, is_blank
+from xlrel.tables.grid import CellError, Entry, Tables, is_blank, text_of
+from xlrel.tables.ratings import read_ratings
 from xlrel.tables.settings import read_entry, read_settings, refuse_repeats
 from xlrel.tables.stages import read_stages
 from xlrel.tables.structure import read_structure, with_structure
@@ -55,7 +56,11 @@ def read_problem(tables: Tables, time_limit: float = Settings.time_limit) -> Pro
     if not stages:
         raise InputError("the table has no stages. Add a row for each, under the header.", block.place(None, 0))
     noted = (*warnings, *doubts), tuple(columns.misspelt)
-    problem = Problem(stages, tuple(limits.values()), settings, *noted, left_alone=columns.left_alone)
+    rows = [[part.row for part in stage.parts] for stage in stages] if columns.spare else []
+    ratings = read_ratings(block, columns.spare, rows)
+    rated = {title for own in ratings.values() if isinstance(own, Ratings) for title in own.titles}
+    left_alone = tuple(title[:40] for at in columns.spare if (title := text_of(block.header[at])) not in rated)
+    problem = Problem(stages, tuple(limits.values()), settings, *noted, left_alone=left_alone, ratings=ratings)
     return with_structure(problem, stated, links)
 
 

@@ -1,77 +1,128 @@
 """Read the columns by which a target is apportioned."""
 
 import math
-from typing import NamedTuple
+import re
+from collections.abc import Sequence
+from dataclasses import replace
 
 from xlrel.model.errors import InputError
+from xlrel.model.problem import Ratings
 from xlrel.tables import names, values
-from xlrel.tables.cells import Reader, T, text
+from xlrel.tables.cells import Reader
 from xlrel.tables.entries import cell_key
-from xlrel.tables.grid import Cell, Entry, is_blank
+from xlrel.tables.grid import Block, Cell, Entry, is_blank, text_of
+from xlrel.tables.names import Column
 from xlrel.tables.objects import block_of
 from xlrel.tables.ranges import Rows
 from xlrel.tables.settings import read_entry
+from xlrel.tables.tidying import tidied
 
-_MODULES = ("modules", "complexity", "partscount", "partcount", "components")
-_IMPORTANCE = ("importance", "importancefactor")
-_HOURS = ("operatingtime", "operatinghours", "time")
-_FOUR = ("intricacy", "stateoftheart", "performancetime", "environment")
-_ONE = ("rating", "feasibility")
-_KNOWN = {*_MODULES, *_IMPORTANCE, *_HOURS, *_FOUR, *_ONE, *(own for own in names.KNOWN_KEYS if len(own) > 1)}
+_SPELLINGS = {
+    "Modules": r"(numberof|noof)?(modules|components)|(module|component|parts?)count|(numberof|noof)parts",
+    "Complexity": r"(system)?complexity",
+    "Importance": r"importance(factor|index|weight)?",
+    "Operating time": r"(operating|operation|op)(time|hours)|time",
+    "Intricacy": r"(system)?intricacy",
+    "State of the art": r"stateof(the)?art",
+    "Performance time": r"performancetime",
+    "Environment": r"environment(al)?(conditions)?",
+    "Rating": r"rating|feasibility",
+}
+_FOUR = ("Intricacy", "State of the art", "Performance time", "Environment")
+_NAMING = {key for column in (Column.STAGE, Column.FROM, Column.TO) for key in names.SPELLINGS[column]}
 
 
-class Ratings(NamedTuple):
-    names: list[str]
-    weights: list[float]
-    importance: list[float]
-    hours: list[float | None]
+def _meaning(key: str) -> str | None:
+    return next((name for name, own in _SPELLINGS.items() if re.fullmatch(f"({own})(rating)?", key)), None)
 
 
-def read_ratings(rows: Rows, source: str, method: str) -> Ratings:
-    start = next((at for at, row in enumerate(rows) if _KNOWN & set(map(cell_key, row))), None)
+def names_and_ratings(rows: Rows, source: str) -> Block:
+    """A range with only the columns that need no unit data, and one of dummy data so that it reads as Stages."""
+
+    def known(cell: Cell) -> bool:
+        return bool(_meaning(key := cell_key(cell))) or (len(key) > 1 and key in names.KNOWN_KEYS)
+
+    start = next((at for at, row in enumerate(rows) if any(map(known, row))), None)
     if start is None:  # no header: a name, or else a number, comes first
-        named = any(isinstance(row[0], str) for row in rows if row)
+        named = any(values.is_words(row[0]) for row in rows if row)
         block = block_of([["Stage" if named else "Value"], *rows], source)
     else:
         block = block_of(rows[start:], source, start + 1)
-    keys = list(map(cell_key, block.header))
+    keys = [names.header_of(text_of(cell)[:100]).key for cell in block.header]
+    header = [
+        cell if key in _NAMING or key not in names.KNOWN_KEYS else None
+        for cell, key in zip(block.header, keys, strict=True)
+    ]
+    block = tidied(block)
+    return replace(block, header=[*header, "Reliability"], rows=[[*row, 0.5] for row in block.rows])
 
-    def column(spellings: tuple[str, ...], reader: Reader[T], default: T | None = None) -> list[T] | None:
-        at = next((keys.index(key) for key in spellings if key in keys), None)
-        if at is None:
-            return None
-        places = (block.place(row, at, str(block.header[at])) for row in range(len(block.rows)))
-        cells = ((row[at], place) for row, place in zip(block.rows, places, strict=True))
-        return [
-            default if default is not None and is_blank(cell) else read_entry(Entry("", cell, place, place), reader)
-            for cell, place in cells
-        ]
 
-    def importance(cell: Cell, decimal: str | None) -> float:
-        return values.positive(values.probability(cell, decimal), decimal)
+def read_ratings(
+    block: Block, spare: Sequence[int], stages: Sequence[Sequence[int]]
+) -> dict[str, Ratings | InputError]:
+    """By method, from the columns that have no other use. `stages` gives each stage's rows.
 
-    count = len(block.rows)
-    stages = column(names.SPELLINGS[names.Column.STAGE], text) or [f"Stage {at + 1}" for at in range(count)]
-    factors: list[list[float] | None] = [[1.0] * count]
-    if method == "agree":
-        factors = [column(_MODULES, values.positive)]
-    elif method == "feasibility":
-        four = [("complexity", _FOUR[0]), (_FOUR[1], "stateofart"), (_FOUR[2], "operatingtime"), (_FOUR[3],)]
-        factors = [column(own, values.positive) for own in four]
-        factors = factors if any(factors) else [column(_ONE, values.positive)]
-    found = [own for own in factors if own]
-    if not found:
-        needed = "Modules" if method == "agree" else "Intricacy, State of the art, Performance time and Environment"
-        raise InputError(
-            f"{method} has nothing to share by. Add a row for each stage, and {needed}.", block.place(None, 0)
+    A fault is kept and not raised, because it matters only if a target is apportioned by that method.
+    """
+    titles = {at: text_of(block.header[at]) for at in spare}
+    columns = {name: at for at in reversed(spare) if (name := _meaning(names.key(titles[at])))}
+    if not columns:
+        return {}
+
+    def column(name: str, reader: Reader[float], default: float | None = None) -> list[float]:
+        at = columns[name]
+
+        def of_stage(rows: Sequence[int]) -> float:
+            row = next((row for row in rows if not is_blank(block.rows[row][at])), rows[0])
+            cell, place = block.rows[row][at], block.place(row, at, titles[at][:60])
+            entry = Entry("", cell, place, place, block.decimal)
+            return default if default is not None and is_blank(cell) else read_entry(entry, reader)
+
+        return list(map(of_stage, stages))
+
+    def hours(cell: Cell, mark: str | None) -> float:
+        unit = names.name_of(titles[columns["Operating time"]]).unit
+        if (length := values.span(unit) if unit else 1.0) is None:
+            raise values.BadValue(f"the unit {values.quoted(unit)} is not known. Write (hours) or (years).")
+        return values.hours(cell, mark, length)
+
+    def importance(cell: Cell, mark: str | None) -> float:
+        return values.positive(values.probability(cell, mark), mark)
+
+    def ratings(factors: list[str], others: list[str]) -> Ratings:
+        for at in set(spare).difference(columns.values()):
+            if close := names.nearest(titles[at], {*_SPELLINGS} - columns.keys(), 0.8):
+                message = f"{values.quoted(titles[at])} was not used. If it means {close}, rename it."
+                raise InputError(message, block.place(None, at))
+        weights = zip(*(column(name, values.positive) for name in factors), strict=True)
+        return Ratings(
+            tuple(titles[columns[name]] for name in (*factors, *others)),
+            tuple(map(math.prod, weights)),
+            tuple(column("Importance", importance, 1.0) if "Importance" in others else [1.0] * len(stages)),
+            tuple(column("Operating time", hours, 0.0) if "Operating time" in others else [0.0] * len(stages)),
         )
-    agree = method == "agree"
-    eased = (column(_IMPORTANCE, importance, 1.0) if agree else None) or [1.0] * count
-    hours = (column(_HOURS, values.hours, 0.0) if agree else None) or [0.0] * count
-    firsts = sorted({name.casefold(): at for at, name in reversed(list(enumerate(stages))) if name}.values())
-    return Ratings(
-        [stages[at] for at in firsts],
-        [math.prod(own[at] for own in found) for at in firsts],
-        [eased[at] for at in firsts],
-        [hours[at] or None for at in firsts],
-    )
+
+    found: dict[str, Ratings | InputError] = {}
+    for method, (factors, others) in _columns_by_method(set(columns)).items():
+        try:
+            found |= {method: ratings(factors, others)} if factors else {}
+        except InputError as error:
+            found[method] = error
+    return found
+
+
+def _columns_by_method(present: set[str]) -> dict[str, tuple[list[str], list[str]]]:
+    """Those whose product is a stage's weight, and the others. Books use two headers for either method's columns."""
+
+    def first(*choices: str) -> list[str]:
+        return [name for name in choices if name in present][:1]
+
+    rated = [name for name in _FOUR if name in present]
+    if "Modules" not in present or rated:
+        rated += first("Complexity") * ("Intricacy" not in present)
+    if "Modules" not in present and "Importance" not in present:
+        rated += first("Operating time") * (bool(rated) and "Performance time" not in present)
+    return {
+        "agree": (first("Modules", "Complexity"), first("Importance") + first("Operating time")),
+        "feasibility": (rated or first("Rating"), []),
+    }

@@ -11,6 +11,7 @@ from xlrel.workbook.package import SPREADSHEET_TYPE, Package
 from xlrel.workbook.sheet_xml import sheet_xml
 from xlrel.workbook.styles import Styles
 
+_PRINT_TITLES = "_xlnm.Print_Titles"
 _OUR_NAME = re.compile(r"(.*?)(?: \(xlrel(?: [0-9]+)?\))?")
 
 
@@ -55,6 +56,7 @@ def add_sheets(package: Package, sheets: Sequence[Sheet], replaceable: Collectio
             part = _append(book, name)
         drawing = add_drawing(book, part, name, sheet)
         package.write(part, sheet_xml(sheet, styles, book.namespace(xml.MAIN), selected, drawing))
+        _repeat_in_print(package, name, sheet.repeated_row)
     styles.save()
 
 
@@ -80,6 +82,36 @@ def _append(book: Book, name: str) -> str:
     return part
 
 
+def _repeat_in_print(package: Package, name: str, row: int) -> None:
+    """Excel keeps the row that heads each printed page as a defined name of the sheet."""
+    book = Book(package)
+    index = str([tab.name for tab in book.tabs].index(name))
+
+    def kept(found: re.Match[str]) -> str:
+        own = xml.attributes(found[2])
+        return "" if (own.get("name"), own.get("localSheetId")) == (_PRINT_TITLES, index) else found[0]
+
+    before = package.text(book.part)
+    text = xml.element_pattern("definedName").sub(kept, before)
+    if row:
+        if not xml.element_pattern("definedNames").search(text):
+            earlier = (
+                xml.element_pattern(own).search(text) for own in ("externalReferences", "functionGroups", "sheets")
+            )
+            last = next(filter(None, earlier))
+            text = f"{text[: last.end()]}<{last[1]}definedNames/>{text[last.end() :]}"
+        rows = f"'{xml.escaped(name)}'!${row}:${row}"
+        text = xml.appended(
+            text, "definedNames", f'<definedName name="{_PRINT_TITLES}" localSheetId="{index}">{rows}</definedName>'
+        )
+    if text != before:
+        package.write(book.part, _without_an_empty_list(text))
+
+
+def _without_an_empty_list(text: str) -> str:
+    return xml.element_pattern("definedNames").sub(lambda found: found[0] if (found[3] or "").strip() else "", text)
+
+
 def users_formulas(book: Book) -> str:
     names = [name.text or "" for name in xml.named(book.tree, "definedName") if "localSheetId" not in name.attrib]
     theirs = (tab for tab in book.worksheets if book.has_formulas(tab) and not book.written_by_xlrel(tab))
@@ -94,8 +126,7 @@ def _remove(book: Book, tab: Tab) -> None:
     """Take a sheet out. Names and views count sheets by position, so those after it move up."""
     gone = book.tabs.index(tab)
     text = xml.without(book.package.text(book.part), "sheet", "id", tab.link.id)
-    text = xml.without(text, "definedName", "localSheetId", str(gone))
-    text = xml.element_pattern("definedNames").sub(lambda found: found[0] if (found[3] or "").strip() else "", text)
+    text = _without_an_empty_list(xml.without(text, "definedName", "localSheetId", str(gone)))
 
     def moved(found: re.Match[str]) -> str:
         index = int(found[2])

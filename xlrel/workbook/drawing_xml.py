@@ -10,6 +10,7 @@ from xlrel.workbook.cells import Area
 
 _EMU = 12_700
 _CHART_WIDTH = 490
+_BANDS = (NAVY, "2E86C1", "17A589", "E69F00")
 _DRAWING = "application/vnd.openxmlformats-officedocument.drawing"
 
 
@@ -24,8 +25,10 @@ def add_drawing(book: Book, sheet_part: str, tab_name: str, sheet: Sheet) -> str
         chart_part = package.unused_name("xl/charts/chart{}.xml")
         content = f'<chartSpace xmlns="{charts}" xmlns:a="{main}">{_chart(sheet, tab_name, chart)}</chartSpace>'
         package.add(chart_part, xml.DECLARATION + content, f"{_DRAWING}ml.chart+xml")
+        about = xml.cell_text(f"{chart.plot.y[0]} by {chart.plot.x}")
         frame = (
-            f'<graphicFrame><nvGraphicFramePr><cNvPr id="{number}" name="Chart {number - 1}"/><cNvGraphicFramePr/>'
+            f'<graphicFrame><nvGraphicFramePr><cNvPr id="{number}" name="Chart {number - 1}" descr="{about}"/>'
+            f"<cNvGraphicFramePr/>"
             f'</nvGraphicFramePr><xfrm>{_place(0, 0, 0, 0)}</xfrm><a:graphic><a:graphicData uri="{charts}">'
             f'<c:chart xmlns:c="{charts}" xmlns:r="{links}" r:id="{package.link(part, f"{links}/chart", chart_part)}"/>'
             "</a:graphicData></a:graphic></graphicFrame>"
@@ -108,7 +111,7 @@ def _values(sheet: Sheet, rows: range, column: int) -> list[object]:
 def _reference(sheet: Sheet, tab_name: str, rows: range, column: int, kind: str = "num") -> str:
     """The cells, with a copy of their values for readers that do not calculate."""
     letters = Area(1, column, 1, column).address[:-1]
-    cells = f"'{tab_name}'!${letters}${rows[0]}:${letters}${rows[-1]}"
+    cells = f"'{tab_name}'!${letters}${rows[0]}" + f":${letters}${rows[-1]}" * (len(rows) > 1)
     points = (
         f'<pt idx="{at}"><v>{xml.cell_text(str(value))}</v></pt>'
         for at, value in enumerate(_values(sheet, rows, column))
@@ -141,12 +144,13 @@ def _chart(sheet: Sheet, tab_name: str, chart: Chart) -> str:
 
     def series(number: int, own: Series) -> str:
         x, y = (_reference(sheet, tab_name, own.rows, column) for column in (own.x_column, own.y_column))
-        head = f'<ser><idx val="{number}"/><order val="{number}"/><tx><v>{xml.escaped(own.name)}</v></tx>'
+        head = f'<ser><idx val="{number}"/><order val="{number}"/><tx><v>{xml.cell_text(own.name)}</v></tx>'
         if plot.kind == "bars":
             names = _reference(sheet, tab_name, own.rows, own.x_column, "str")
             return f'{head}<spPr>{_fill(NAVY)}</spPr><invertIfNegative val="0"/><cat>{names}</cat><val>{y}</val></ser>'
-        colour, size = (RED, 11) if number else (NAVY, 4 if len(own.rows) < 100 else 2)
-        symbol = f'<symbol val="{"diamond" if number else "circle"}"/><size val="{size}"/>'
+        marked = plot.marked is not None and number == len(chart.series) - 1
+        colour, size = (RED, 11) if marked else (_BANDS[number], 4 if len(own.rows) < 100 else 2)
+        symbol = f'<symbol val="{"diamond" if marked else "circle"}"/><size val="{size}"/>'
         marker = f"<marker>{symbol}<spPr>{_fill(colour)}{_stroke('')}</spPr></marker>"
         line = _stroke(NAVY if plot.kind == "curve" and not number else "", 1.25)
         return f'{head}<spPr>{line}</spPr>{marker}<xVal>{x}</xVal><yVal>{y}</yVal><smooth val="0"/></ser>'
@@ -188,5 +192,6 @@ def _chart(sheet: Sheet, tab_name: str, chart: Chart) -> str:
     legend = '<legend><legendPos val="t"/><overlay val="0"/></legend>' * (len(chart.series) > 1)
     return (
         f'<roundedCorners val="0"/><chart><autoTitleDeleted val="1"/><plotArea><layout/>{body}</plotArea>{legend}'
-        f'<plotVisOnly val="1"/></chart><spPr>{_fill("FFFFFF")}{_stroke("D9D9D9", 0.75)}</spPr>'
+        f'<plotVisOnly val="1"/><dispBlanksAs val="gap"/></chart>'
+        f"<spPr>{_fill('FFFFFF')}{_stroke('D9D9D9', 0.75)}</spPr>"
     )

@@ -11,21 +11,24 @@ from xlrel.model.chance import Chance
 from xlrel.model.errors import Infeasible, InputError, one_line, own_fault
 from xlrel.reports.design import design_table, verdict
 from xlrel.reports.result import FIELDS, result_of
-from xlrel.reports.sheets import SHEET_NAMES, report_sheets
+from xlrel.reports.sheets import FORMULA_VALUES, SHEET_NAMES, report_sheets
+from xlrel.reports.table_sheet import section_sheet
 from xlrel.tables.grid import Entry, Grid, Tables, text_of
 from xlrel.tables.names import key
 from xlrel.tables.problem import read_problem
 from xlrel.tables.sheets import NoStages, find_tables
-from xlrel.workbook.adding import add_sheets, free_name, new_workbook
+from xlrel.workbook.adding import add_sheets, free_name, new_workbook, plain_name
 from xlrel.workbook.book import Book
 from xlrel.workbook.converting import input_sheets
 from xlrel.workbook.formulas.calculation import Calculation
+from xlrel.workbook.formulas.spills import spilled_tables
 from xlrel.workbook.formulas.storing import store
 from xlrel.workbook.saving import save_output
 from xlrel.workbook.source import open_source
 
 _FAULTS_IN_MESSAGE = 3
 _MOST_REMARKS = 50
+_VALUES_TITLE = "What the REL formulas give, for readers without the add-in"
 
 
 @dataclass(frozen=True)
@@ -100,7 +103,7 @@ def _process(job: Job) -> Outcome:
     if calculation.has_ours:
         store(calculation)
     ours = {tab.name for tab in calculation.book.worksheets if calculation.book.written_by_xlrel(tab)}
-    if ours and not allocation:
+    if not allocation and set(map(plain_name, ours)) - {FORMULA_VALUES}:
         warnings.append(
             "No tables were solved, so the result sheets are those of an earlier run. Give its --limit again."
         )
@@ -110,6 +113,8 @@ def _process(job: Job) -> Outcome:
         if ours:  # the user's own formulas may read the sheets that were just replaced
             calculations.append(Calculation(Book(package), rewritten=ours))
             store(calculations[-1])
+    elif tables := spilled_tables(calculation):
+        add_sheets(package, [section_sheet(FORMULA_VALUES, _VALUES_TITLE, tables)], [FORMULA_VALUES])
     warnings += save_output(job.output, package.to_bytes())
     if allocation:
         outcome = _success(job, allocation, f"{verdict(allocation)}.")

@@ -2,13 +2,17 @@
 
 import itertools
 import math
+from collections.abc import Iterator, Mapping
 
-from xlrel.reports.sheet import Formula, Sheet, Styled, address
+from xlrel.reports.sheet import ROW_HEIGHT, Formula, Sheet, Styled, address
 from xlrel.workbook import xml
 from xlrel.workbook.styles import Styles
 
-_PORTRAIT_WIDTH = 175
+_PORTRAIT_WIDTH = 150
 _LANDSCAPE_WIDTH = 300
+_PAPER = {"portrait": (526.0, 690.0), "landscape": (755.0, 493.0)}
+"""The points inside the margins: the wider and the shorter of A4 and Letter."""
+_POINTS_A_CHARACTER = 5.25
 _FOOTER = "&L&8&F, &A&R&8Page &P of &N"
 _SMALLEST = 2.3e-308
 """Excel holds nothing nearer to 0."""
@@ -34,10 +38,12 @@ def sheet_xml(sheet: Sheet, styles: Styles, namespace: str, selected: bool, draw
         f'error="Type a whole number of units, 0 or more." sqref="{area}"><formula1>0</formula1></dataValidation>'
         for area in sheet.count_ranges
     ]
-    breaks = [f'<brk id="{row - 1}" max="16383" man="1"/>' for row in sheet.page_breaks]
     frozen, pages = sheet.frozen_rows, math.ceil(sum(widths) / _LANDSCAPE_WIDTH)
     pane = f'<pane ySplit="{frozen}" topLeftCell="A{frozen + 1}" activePane="bottomLeft" state="frozen"/>'
     orientation = "landscape" if sum(widths) > _PORTRAIT_WIDTH else "portrait"
+    across, down = _PAPER[orientation]
+    room = down * max(sum(widths) * _POINTS_A_CHARACTER / (across * pages), 1.0)  # a wide sheet is printed smaller
+    breaks = [f'<brk id="{row - 1}" max="16383" man="1"/>' for row in _page_starts(sheet, heights, room)]
     return "".join(
         [
             f'{xml.DECLARATION}<worksheet xmlns="{namespace}">',
@@ -57,6 +63,17 @@ def sheet_xml(sheet: Sheet, styles: Styles, namespace: str, selected: bool, draw
             "</worksheet>",
         ]
     )
+
+
+def _page_starts(sheet: Sheet, heights: Mapping[int, float], room: float) -> Iterator[int]:
+    """Break before each section that would otherwise be split, and that fits on a page."""
+    used = 0.0
+    for start, end in itertools.pairwise([1, *sorted(sheet.sections), max(sheet.cells)[0] + 2]):
+        height = sum(heights.get(row, ROW_HEIGHT) for row in range(start, end - 1))
+        if used > room / 4 and used + height > room and (height <= room or used > 0.8 * room):
+            yield start
+            used = 0.0
+        used = (used + height) % room + ROW_HEIGHT
 
 
 def _listed(name: str, entries: list[str]) -> str:

@@ -38,8 +38,8 @@ MOST_RELIABLE = _whole("the goal max reliability", lambda problem: problem.minim
 LEAST_COST = _whole("a goal such as min Cost, with a Target", lambda problem: problem.minimised is not None)
 ONE_LIMIT = _whole("exactly one limit", lambda problem: len(problem.limited) == 1)
 SOME_LIMIT = _whole("a limit", lambda problem: problem.limited)
-ONE_PART = _every_stage("one part per stage, and this is an alternative", lambda stage: len(stage.parts) == 1)
-FIXED_RELIABILITY = _every_stage("a fixed reliability, and this is to be chosen", lambda s: not s.parts[0].choice)
+ONE_PART = _every_stage("one part in each stage, with no alternatives", lambda stage: len(stage.parts) == 1)
+FIXED_RELIABILITY = _every_stage("fixed reliabilities, with none to be chosen", lambda s: not s.parts[0].choice)
 FIXED_CREWS = _every_stage("a given number of crews", lambda stage: not (stage.repair and stage.repair.chosen))
 ACTIVE = _every_stage("active units that are not repaired", lambda stage: stage.dormancy is None and not stage.repair)
 PARALLEL = _every_stage(

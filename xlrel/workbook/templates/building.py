@@ -6,13 +6,16 @@ import re
 from collections.abc import Mapping, Sequence
 
 from openpyxl import Workbook
+from openpyxl.formatting.rule import Rule
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.worksheet import Worksheet
 
 from xlrel.model.allocation import Table, Value
 from xlrel.reports import sheet as look
+from xlrel.reports.sheets import FORMULA_VALUES
 from xlrel.reports.table_sheet import column_style
 from xlrel.tables.grid import Cell
 from xlrel.tables.names import key
@@ -69,7 +72,9 @@ def _calculated(template: Template, tables: Mapping[str, Sequence[Sequence[Cell]
     if template.printed:
         _printed(_sheet(book, "Printed"), template.printed() if tables else Table((), ()))
     for live in template.live:
-        _live(_sheet(book, live.sheet), live, tables.get(live.sheet, ()))
+        _live(
+            _sheet(book, live.sheet), live, tables.get(live.sheet, ()), FORMULA_VALUES if template.inputs else "Result"
+        )
     _help(_sheet(book, "Help"), template)
     book.properties.creator, book.properties.title = "xlrel", template.title
     saved = io.BytesIO()
@@ -106,6 +111,9 @@ def _sheet(book: Workbook, name: str) -> Worksheet:
     sheet.sheet_view.showGridLines = False
     sheet.page_setup.orientation = "landscape"
     sheet.page_setup.fitToHeight = 0
+    assert sheet.oddFooter is not None
+    sheet.oddFooter.left.text, sheet.oddFooter.right.text = "&F, &A", "Page &P of &N"
+    sheet.oddFooter.left.size = sheet.oddFooter.right.size = 8
     assert sheet.sheet_properties.pageSetUpPr
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     return sheet
@@ -175,17 +183,18 @@ def _named_values(sheet: Worksheet, noun: str, rows: Sequence[tuple[str, Value, 
     sheet.row_dimensions[1].height = 22
 
 
-def _live(sheet: Worksheet, live: Live, table: Sequence[Sequence[Cell]]) -> None:
-    """On a sheet of its own, because a reader without the add-in cannot calculate it."""
+def _live(sheet: Worksheet, live: Live, table: Sequence[Sequence[Cell]], instead: str) -> None:
+    """On a sheet of its own, because a reader without the add-in cannot calculate it. There its errors are hidden."""
     _put(sheet, 1, 1, live.title, look.TITLE)
-    _put(sheet, 2, 1, f"The formula in A{_LIVE_TOP} follows the inputs as you type.", look.NOTE)
-    _put(
-        sheet,
-        3,
-        1,
-        "It needs the add-in in Excel for Windows, or xlrel process. No other sheet depends on it.",
-        look.NOTE,
+    notes = (
+        f"The formula in A{_LIVE_TOP} follows the inputs as you type, with the add-in in Excel for Windows.",
+        f"Where no table shows below, run xlrel process on this file, and read the sheet {instead}.",
     )
+    for row, note in enumerate(notes, start=2):
+        _put(sheet, row, 1, note, look.NOTE)
+    white = DifferentialStyle(font=Font(color="FFFFFFFF"), fill=PatternFill(bgColor="FFFFFFFF"))
+    unseen = Rule("expression", formula=[f"ISERROR($A${_LIVE_TOP})"], dxf=white)
+    sheet.conditional_formatting.add(f"A{_LIVE_TOP}:AZ{_CHECKED_ROWS}", unseen)
     header, *rows = table if len(table) > 1 else _NO_RESULT_YET
     heading = look.HEADER if len(table) > 1 else look.TEXT._replace(bold=True)  # until then it shows a message
     for column, title in enumerate(map(str, header), start=1):

@@ -74,6 +74,8 @@ COLUMNS = {
     "MTTR": Input("amount", "For availability: the mean time to repair a unit. Or give Repair rate."),
     "Crews": Input("count from 1", "For availability: how many units can be repaired at once. Blank means all."),
     "Crew cost": Input("amount", "What one crew costs. With Crews blank, their number is chosen too."),
+    "Modules": Input("positive", "To apportion a target by agree: the stage's complexity. Importance may ease it."),
+    "Rating": Input("positive", "To apportion a target by feasibility: how hard the stage is to make reliable."),
     "From": Input("text", "With To: the junctions that this stage links in a network. Set Source and Sink too."),
 }
 LIMITS = {
@@ -90,7 +92,7 @@ SETTINGS = {
         "Target.",
         ("max reliability", "max availability", "min Cost", "min Weight"),
     ),
-    "Target": Input("probability", "The reliability to reach, with a min goal."),
+    "Target": Input("probability", "The reliability to reach: for a min goal, and for the apportion report."),
     "Measure": Input("choice", "What Target is. Blank means reliability.", ("reliability", "availability")),
     "Mission time": Input("text", "Hours, or with a unit: 5 years. Needed for rates, MTBF and Weibull data."),
     "Structure": Input(

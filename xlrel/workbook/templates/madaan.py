@@ -166,12 +166,12 @@ MAINTENANCE = Template(
         "The maintenance models of Madaan (1978), with the data of its Tables 1 and 2.2 to 2.4. The work gives no "
         "example of point or interval availability or of the maintenance interval, so those inputs are assumed.",
         "Change the yellow cells on Inputs. With the add-in in Excel for Windows the other sheets follow at once. "
-        "Otherwise save the file, run xlrel process yourfile.xlsx, and open yourfile.solved.xlsx.",
+        "Otherwise save the file, run xlrel process yourfile.xlsx, and read the last sheet of yourfile.solved.xlsx.",
         "The work's failure rate of κ times the age is Weibull shape 2, with a scale of √(2/κ), under minimal repair.",
     ],
     inputs=[
-        ("Failures per hour", 0.005, "Of one unit."),
-        ("Repairs per hour", 1, "By one crew: 1 / MTTR."),
+        ("Unit's failures per hour", 0.005, "1 / MTBF."),
+        ("Crew's repairs per hour", 1, "1 / MTTR."),
         ("Period", 10_000, "The hours that costs are counted over."),
         ("Crew cost per hour", 5, "Of one crew."),
         ("Downtime cost per hour", 10_000, "For the policies, which are for two units in parallel."),
