@@ -30,19 +30,23 @@ def _limited(name: str, rows: Rows, resources: list[str], budget: float) -> Case
 
 
 def hard_series() -> list[Case]:
+    def alike(kinds: Case, stages: int) -> Rows:
+        return [kinds.rows[at % len(kinds.rows)] | {"Stage": f"S{at}"} for at in range(stages)]
+
     three = series(200, 3)
     names = list(three.limits)
-    identical = [three.rows[0] | {"Stage": f"S{at}"} for at in range(300)]
-    few_kinds = [three.rows[at % 5] | {"Stage": f"S{at}"} for at in range(200)]
     proportional = [row | {"Cost": round(300 * (1 - row["Reliability"]), 2)} for row in series(200, 1).rows]
     tiny = [
         {**row, "Reliability": None, "Unreliability": (1 - row["Reliability"]) * 1e-4} for row in series(100, 2).rows
     ]
     return [
-        _limited("300 identical stages × 3", identical, names, 2.6),
-        _limited("200 stages of 5 kinds × 3", few_kinds, names, 2.6),
+        _limited("300 identical stages × 3", alike(series(1, 3), 300), names, 2.6),
+        _limited("1,000 identical stages × 1", alike(series(1, 1), 1000), ["Cost"], 2.6),
+        _limited("200 stages of 5 kinds × 3", alike(series(5, 3), 200), names, 2.6),
+        _limited("1,000 stages of 20 kinds × 3", alike(series(20, 3), 1000), names, 2.6),
+        _limited("200 × 3, all of one reliability", [row | {"Reliability": 0.9} for row in three.rows], names, 2.6),
         _limited("200 with cost in proportion to gain", proportional, ["Cost"], 2.6),
-        *(series(stages, resources) for stages, resources in ((50, 5), (200, 5), (30, 10), (100, 10))),
+        *(series(stages, resources) for stages, resources in ((50, 5), (200, 5), (30, 10), (100, 10), (200, 10))),
         _limited("100 × 2, unreliability near 1e-12", tiny, names[:2], 2.9),
         series(200, 3, budget=12, most=30)._replace(name="200 × 3, very loose budget"),
     ]

@@ -1,5 +1,6 @@
 """`exact` against enumeration in exact fractions, through the core search and through HiGHS."""
 
+import itertools
 import random
 import time
 
@@ -7,7 +8,7 @@ import pytest
 
 import xlrel
 from tests import oracle, problems
-from xlrel.solvers.series import core
+from xlrel.solvers.series import core, twins
 
 TIE = oracle.fraction("1e-12")
 
@@ -89,6 +90,35 @@ def test_both_engines_agree_on_fifty_stages(resources, monkeypatch):
     assert by_core.status == by_highs.status == "optimal"
     assert by_core.units == by_highs.units
     assert by_highs.steps["Action"].str.contains("HiGHS").any()
+
+
+def check_alike(seed, monkeypatch):
+    rng = random.Random(seed)
+    kinds, _ = problems.large(rng.randint(1, 4), rng.randint(1, 3), seed, most=rng.choice([2, 4, 10]))
+    rows = [rng.choice(kinds) for _ in range(rng.randint(4, 40))]
+    names = [name for name in rows[0] if name not in ("Reliability", "Max units")]
+    limits = {name: round(rng.uniform(1.3, 4) * sum(row[name] for row in rows), 2) for name in names}
+    best = xlrel.allocate(rows, limits)
+    aim = {"limits": limits | {"Cost": None}, "goal": "min cost", "target": best.reliability * 0.9}
+    cheapest = xlrel.allocate(rows, **aim)
+    with monkeypatch.context() as patch:
+        patch.setattr(twins, "FEWEST", 100)
+        singly = xlrel.allocate(rows, limits), xlrel.allocate(rows, **aim)
+    for ours, theirs in zip((best, cheapest), singly, strict=True):
+        assert (ours.status, ours.use["Cost"]) == ("optimal", theirs.use["Cost"]), seed
+        assert ours.unreliability == pytest.approx(theirs.unreliability, rel=1e-12, abs=0), seed
+
+
+def test_alike_stages_searched_together_and_singly_agree(monkeypatch):
+    for seed in range(60):
+        check_alike(seed, monkeypatch)
+
+
+def test_identical_stages_share_the_units_evenly_and_the_first_get_the_rest():
+    for stages, budget in itertools.product([5, 100, 1000], [1.01, 2.6, 3.99]):
+        units = int(stages * budget)
+        result = xlrel.allocate([{"Reliability": 0.8, "Cost": 3}] * stages, 3 * units + 2)
+        assert result.units == tuple(units // stages + (at < units % stages) for at in range(stages))
 
 
 def test_with_no_time_the_gap_covers_the_optimum():

@@ -37,7 +37,7 @@ def as_knapsack(problem: Problem, menu: Menu) -> tuple[Knapsack, Floats]:
     values = np.zeros((len(menu.stage), 1 + max(len(order), 1)))
     caps, worth = np.full(values.shape[1], math.inf), np.ones(values.shape[1])
     values[:, LOSS] = menu.loss
-    starts = np.flatnonzero(np.diff(menu.stage, prepend=-1))
+    starts = menu.stage.searchsorted(np.arange(menu.stage[-1] + 1))
     objective = LOSS
     for column, resource in enumerate(order, start=1):
         values[:, column], caps[column], worth[column] = _in_ticks(menu.use[:, resource], starts, amounts[resource])

@@ -50,7 +50,9 @@ class Cells:
         if field is None:
             return self._nothing
         cells, decimal = [row[field.index] for row in self.block.rows], self.columns.decimal
-        if set(map(type, cells)) <= {float, int}:
+        if set(map(type, cells)) <= {float, int} or (
+            reader is text and all(type(own) is str and own.strip() for own in cells)
+        ):
             with contextlib.suppress(values.BadValue):  # the slower way says where
                 return [reader(cell, decimal) for cell in cells]
         read: list[T | None] = []

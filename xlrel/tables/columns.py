@@ -52,12 +52,15 @@ class Columns:
         self.constants = {name: field for name, field in constants if field}
         self.unit_data: list[tuple[Column, Field]] = []
         self.named: dict[Column, Field] = {}
-        for column in Column:
-            self._claim(column)
+        keys = {header.key for header in self._headers}
+        for column, spellings in names.SPELLINGS.items():
+            if not keys.isdisjoint(spellings):
+                self._claim(column)
         self.has_unit_data = bool(self.unit_data or self.named.keys() & {*_RANGE, Column.WEIBULL_SHAPE})
         if not self.has_unit_data:
             faults.add(self._no_unit_data())
-        self._warn_of_misspellings()
+        if self._unclaimed:
+            self._warn_of_misspellings()
         fields = [*self.resources, *self.constants.values(), *self.named.values(), *dict(self.unit_data).values()]
         text_fields = [self.named.get(column) for column in (Column.STAGE, Column.PART, Column.FROM, Column.TO)]
         numeric = [field.index for field in fields if field and field not in text_fields]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from xlrel.tables import values
 
+_NOT_IN_A_KEY = re.compile(r"[^\w/^$€£]|_")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -100,7 +101,7 @@ def name_of(written: str) -> Name:
     if text.endswith("%"):
         text, unit = text[:-1].strip(), "%"
     letters = unicodedata.normalize("NFKC", text).casefold()
-    return Name(text, "".join(char for char in letters if char.isalnum() or char in "/^$€£"), unit)
+    return Name(text, _NOT_IN_A_KEY.sub("", letters), unit)
 
 
 def stage_key(name: str) -> str:

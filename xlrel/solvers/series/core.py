@@ -14,12 +14,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlrel.model.chance import Floats, Indices
+from xlrel.solvers.series import twins
 from xlrel.solvers.series.knapsack import COST, LOSS, TIE, Knapsack
 from xlrel.solvers.series.relaxation import Relaxation
+from xlrel.solvers.series.twins import Spreads
 
 MOST_STATES = 2_000_000
 MOST_WORK = 100_000_000
 """States and pairs handled in all. Past either figure HiGHS is the better tool."""
+_MOST_WORK_ON_TWINS = 3_000_000
+"""Where most stages are alike, HiGHS has a far smaller problem, and is soon the better tool."""
 _MOST_TIES = 64
 _LEVELS = 16
 _PAIRS_AT_ONCE = 200_000
@@ -66,8 +70,8 @@ class _Half:
     def __init__(self, width: int) -> None:
         self._states = np.zeros((width + 2, 256))
         self.size = self._nodes = 1
-        self._firsts: list[int] = []  # for each run of nodes: its first, its option, and each node's parent
-        self._runs: list[tuple[int, Floats]] = []
+        self._firsts: list[int] = []  # for each run of nodes: its first, what its nodes change, and each one's parent
+        self._runs: list[tuple[int | tuple[Spreads, Indices], Floats]] = []
         self._merge_at = 64
 
     @property
@@ -77,13 +81,26 @@ class _Half:
     def extend(self, among: int, option: int, step: Floats, allowed: float) -> None:
         """Add a change to each of the first so many states that can afford it."""
         added = self._states.take((self._states[_SPENT, :among] <= allowed - step[_SPENT, 0]).nonzero()[0], axis=1)
-        count = added.shape[1]
+        self._append(added, step, option)
+
+    def extend_by_each(self, spreads: Spreads, steps: Floats, allowed: float) -> None:
+        """Add each of a group's spreads to every state that can afford it."""
+        order = steps[_SPENT].argsort(kind="stable")
+        sizes = steps[_SPENT, order].searchsorted(allowed - self.states[_SPENT], "right")
+        if self.size + sizes.sum() > MOST_STATES:
+            raise _Abandoned
+        parents = np.arange(self.size).repeat(sizes)
+        ways = order[np.arange(len(parents)) - (sizes.cumsum() - sizes)[parents]]
+        self._append(self._states.take(parents, axis=1), steps.take(ways, axis=1), (spreads, ways))
+
+    def _append(self, parents: Floats, steps: Floats, change: int | tuple[Spreads, Indices]) -> None:
+        count = parents.shape[1]
         if self.size + count > self._states.shape[1]:
-            self._states = np.hstack([self.states, np.empty((len(step), self.size + count))])
-        fresh = np.add(added, step, out=self._states[:, self.size : self.size + count])
+            self._states = np.hstack([self.states, np.empty((len(steps), self.size + count))])
+        fresh = np.add(parents, steps, out=self._states[:, self.size : self.size + count])
         fresh[_NODE] = np.arange(self._nodes, self._nodes + count)
         self._firsts.append(self._nodes)
-        self._runs.append((option, added[_NODE].copy()))
+        self._runs.append((change, parents[_NODE].copy()))
         self.size, self._nodes = self.size + count, self._nodes + count
 
     def merge(self, matched: list[int]) -> int:
@@ -99,16 +116,16 @@ class _Half:
         options = []
         while node:
             run = bisect.bisect_right(self._firsts, node) - 1
-            option, parents = self._runs[run]
-            options.append(option)
-            node = int(parents[node - self._firsts[run]])
+            (change, parents), place = self._runs[run], node - self._firsts[run]
+            options += [change] if isinstance(change, int) else change[0].taken(change[1][place])
+            node = int(parents[place])
         return options
 
 
 class _Search:
     def __init__(self, table: Knapsack, relaxation: Relaxation, ceiling: float, deadline: float) -> None:
         self.table, self.relaxation, self.ceiling, self.deadline = table, relaxation, ceiling, deadline
-        self.work = 0
+        self.work, self.most_work = 0, MOST_WORK
         self.found: list[tuple[Floats, list[int]]] = []  # totals, and the options that differ from the base
         self.base = table.totals(relaxation.base)
         wanted = relaxation.reduced <= self.excess() + relaxation.noise
@@ -143,7 +160,7 @@ class _Search:
 
     def _account(self, work: int, states: int = 0) -> None:
         self.work += work
-        if states > MOST_STATES or self.work > MOST_WORK or time.monotonic() > self.deadline:
+        if states > MOST_STATES or self.work > self.most_work or time.monotonic() > self.deadline:
             raise _Abandoned
 
     def sweep(self, reach: float) -> None:
@@ -156,16 +173,36 @@ class _Search:
         for at, stage in enumerate(table.stage[options].tolist()):
             stages.setdefault(stage, []).append(at)
         first, second = _Half(len(table.caps)), _Half(len(table.caps))
-        for own in reversed(stages.values()):  # the dearest first, while there are few states to look through
+        for group in reversed(self._groups(list(stages.values()), steps)):  # the dearest first, while states are few
             half = first if first.size <= second.size else second
             among = half.size
-            for at in own:
-                half.extend(among, int(options[at]), steps[at], allowed)
+            if len(group) > 1:
+                half.extend_by_each(*self._spreads(group, steps, allowed), allowed)
+            else:
+                for at in group[0]:
+                    half.extend(among, int(options[at]), steps[at], allowed)
             if half.size > 63:
                 self._account(half.size - among + half.merge(self.matched), half.size)
         for ours, theirs in self._pairs(first.states, second.states, allowed):
             self._account(len(ours))
             self._record(first, second, ours, theirs)
+
+    def _groups(self, stages: list[list[int]], steps: Floats) -> list[list[list[int]]]:
+        prices = self.prices[: len(steps)]
+        if (prices[twins.FEWEST - 1 :] - prices[: 1 - twins.FEWEST] > self.relaxation.noise).all():
+            return [[own] for own in stages]
+        groups = twins.alike(stages, steps[:, :_SPENT])
+        self.most_work = min(MOST_WORK, _MOST_WORK_ON_TWINS) if len(groups) * twins.FEWEST <= len(stages) else MOST_WORK
+        return [part for own in groups for part in ([own] if len(own) >= twins.FEWEST else [[one] for one in own])]
+
+    def _spreads(self, group: list[list[int]], steps: Floats, allowed: float) -> tuple[Spreads, Floats]:
+        counts = twins.affordable_counts(self.prices[group[0]], len(group), allowed, MOST_STATES)
+        if counts is None:
+            raise _Abandoned
+        options = self.changes[group]
+        options = options[options[:, 0].argsort()]
+        rises = options[0] > self.relaxation.base[self.table.stage[options[0, 0]]]
+        return Spreads(options, rises.astype(np.intp), counts), steps[group[0], :, 0].T @ counts.T
 
     def _pairs(self, first: Floats, second: Floats, allowed: float) -> Iterator[tuple[Indices, Indices]]:
         """Those that can afford each other, and that leave no more room in the dearest column than they can pay for."""
@@ -192,7 +229,7 @@ class _Search:
         starts = keys.searchsorted(levels * size + lowest)
         counts = np.maximum(keys.searchsorted(levels * size + highest[ours]) - starts, 0)
         ends, ours = counts.cumsum(), ranked[ours]
-        if self.work + ends[-1] > 2 * MOST_WORK:
+        if self.work + ends[-1] > 2 * self.most_work:
             raise _Abandoned
         self._account(4 * len(ours))
         cuts = [0, *ends.searchsorted(np.arange(_PAIRS_AT_ONCE, ends[-1], _PAIRS_AT_ONCE)).tolist(), len(ends)]

@@ -57,7 +57,13 @@ class Knapsack:
     def _width(self) -> int:
         """The options of each stage, where all have as many."""
         width = len(self.stage) // len(self.starts)
-        return width * (width * len(self.starts) == len(self.stage) and bool((np.diff(self.starts) == width).all()))
+        return width * (
+            width * len(self.starts) == len(self.stage) and bool((self.starts[1:] - self.starts[:-1] == width).all())
+        )
+
+    @cached_property
+    def _ones(self) -> Floats:
+        return np.ones(len(self.starts))
 
     def pick(self, weights: Floats) -> Indices:
         """Each stage's option of least weighted sum; the first where several tie."""
@@ -68,7 +74,7 @@ class Knapsack:
         return best.take(best.searchsorted(self.starts))
 
     def totals(self, choice: Indices) -> Floats:
-        return np.ones(len(choice)) @ self.values.take(choice, axis=0)
+        return self._ones[: len(choice)] @ self.values.take(choice, axis=0)
 
     def value(self, choice: Indices) -> float:
         return float(self.values[choice, self.objective].sum())

@@ -49,7 +49,9 @@ def _room(table: Knapsack) -> Floats:
 def relax(table: Knapsack, known: Indices | None) -> Relaxation:
     """The Lagrangian relaxation at nearly the best prices. `known` is a design that fits, if there is one."""
     prices = np.zeros(len(table.caps))
-    if len(table.binding):
+    if sole := _sole_price(table):
+        prices[table.binding] = sole[0]
+    elif len(table.binding):
         prices[table.binding] = _best_prices(table, known)
     weights = _weights(table, prices)
     base = table.pick(weights)
@@ -59,6 +61,34 @@ def relax(table: Knapsack, known: Indices | None) -> Relaxation:
     bound = float(totals[table.objective] - prices[table.binding] @ slack)
     noise = 1e-13 * float(totals @ weights + prices[table.binding] @ np.abs(slack))
     return Relaxation(prices, base, reduced, bound, noise)
+
+
+def _sole_price(table: Knapsack) -> tuple[float, Indices] | None:
+    """With one cap, and returns that diminish in every stage: the best price, and a design that fits.
+
+    The steps from each option to the next are taken in order of their return, and the first that does not fit sets
+    the price.
+    """
+    if len(table.binding) != 1 or len(table.stage) == len(table.starts):
+        return None
+    (column,), inside = table.binding, (table.stage[1:] == table.stage[:-1]).nonzero()[0]
+    steps, way = table.values.take(inside + 1, axis=0) - table.values.take(inside, axis=0), 1
+    if steps[0, column] < 0:  # where loss is capped, the options run from the most of it
+        steps, inside, way = -steps[::-1], inside[::-1], -1
+    use, stage = steps[:, column], table.stage.take(inside)
+    if use.min() <= 0:
+        return None
+    with np.errstate(over="ignore"):
+        slopes = steps[:, table.objective] / use
+    if ((slopes[1:] < slopes[:-1]) & (stage[1:] == stage[:-1])).any():
+        return None
+    order = slopes.argsort(kind="stable")
+    room = table.caps[column] - table.least[:, column].sum()
+    count = min(int(use.take(order).cumsum().searchsorted(room, "right")), len(order) - 1, int((slopes < 0).sum()))
+    taken = np.bincount(stage.take(order[:count]), minlength=len(table.starts))
+    design = table.starts + taken if way > 0 else np.append(table.starts[1:], len(table.stage)) - 1 - taken
+    price = max(-float(slopes[order[count]]), 0.0)
+    return (price, design) if price < math.inf and table.fits(design) else None
 
 
 def _best_prices(table: Knapsack, known: Indices | None) -> Floats:
@@ -73,7 +103,9 @@ def _best_prices(table: Knapsack, known: Indices | None) -> Floats:
 
     def column(choice: Indices) -> tuple[Floats, float]:
         extra = table.totals(choice) - floor
-        return np.append(extra[capped] / room, 1.0), extra[table.objective] / scale
+        shares = np.ones(size + 1)
+        shares[:size] = extra[capped] / room
+        return shares, extra[table.objective] / scale
 
     basis, costs = np.eye(size + 1), np.zeros(size + 1)
     if known is None:
@@ -100,7 +132,7 @@ def _best_prices(table: Knapsack, known: Indices | None) -> Floats:
             if duals.sum() - best_bound <= 1e-11 * max(abs(best_bound), 1.0):
                 break
         direction = inverse @ entering
-        rising = np.flatnonzero(direction > 1e-12)
+        rising = (direction > 1e-12).nonzero()[0]
         if not len(rising):
             break
         leaving = rising[(inverse.sum(axis=1)[rising] / direction[rising]).argmin()]
@@ -110,6 +142,8 @@ def _best_prices(table: Knapsack, known: Indices | None) -> Floats:
 
 def first_design(table: Knapsack) -> Indices | None:
     """A design that fits, from one common price on every cap. It needs no scale, so it serves to set one."""
+    if sole := _sole_price(table):
+        return sole[1]
     shares = np.zeros(len(table.caps))
     shares[table.binding] = 1 / _room(table)
     found = None
