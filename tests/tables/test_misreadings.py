@@ -22,6 +22,8 @@ def test_a_unit_beside_a_setting(title, solve, tmp_path):
     settings = [["Setting", "Value", title], ["Mission time", 5, "years"]]
     record = solve(books.write(tmp_path / "a.xlsx", Stages=LIVES, Settings=settings))
     assert record["reliability"] == RELSYSTEM(LIVES, settings) == pytest.approx(math.exp(-0.5))
+    under = solve(books.write(tmp_path / "b.xlsx", Sheet1=[*LIVES, [], *settings]))
+    assert under["reliability"] == record["reliability"]
 
 
 @pytest.mark.parametrize(
@@ -88,7 +90,7 @@ def test_components_of_one_subsystem_are_not_silently_a_choice():
     assert RELSYSTEM([*STAGES, ["Pump", 0.8, 1]]).startswith("#XLREL! stages row 4, column 1 (Pump): a repeated name")
 
 
-@pytest.mark.parametrize("again", ['"', "ditto", "-", "do.", "Pump\u200b"])
+@pytest.mark.parametrize("again", ['"', "ditto", "-", "do.", "Pump (cont.)", "Pump\u200b"])
 def test_a_name_repeated_by_a_mark(again):
     assert xlrel.allocate([*STAGES[:2], [again, 0.99, 3], STAGES[2]], 10).units == (0, 1, 7)
 
@@ -168,7 +170,8 @@ def test_a_note_in_a_header_is_no_scale(title):
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        ([*STAGES, ["System", 0.99, 2]], "was read as a stage. If its row sums up"),
+        ([*STAGES, ["System", 0.99, 2]], "was read as a stage"),
+        ([*STAGES, ["Target", 0.99, 10]], "was read as a stage"),
         ([["Rates are per year"], [], ["Stage", "λ"], ["A", 0.1]], "names a unit of time, which was not applied"),
         ([["Skid", "Part", "R"], ["Pump", "A", 0.9], [None, "B", 0.8]], '"Skid" was not used. If it means Stage'),
         ([["Subsytem", "Component", "R"], ["Pump", "A", 0.9], ["Pump", "B", 0.8]], '"Subsytem" was not used'),

@@ -20,7 +20,7 @@ from xlrel.functions._declaring import cell_function
 from xlrel.model.allocation import Allocation, Table
 from xlrel.model.errors import InputError
 from xlrel.model.problem import Problem
-from xlrel.reports import trade_offs, upkeep, weak_points
+from xlrel.reports import frontiers, trade_offs, upkeep, weak_points
 from xlrel.reports.apportionment import RULES, apportion_table
 from xlrel.reports.block_diagram import outline
 from xlrel.tables import values
@@ -43,7 +43,7 @@ def relfrontier(stages: Given, budget: Given, options: Given = OPTIONAL) -> Tabl
 
     Other limits still hold. If the list is not complete, its last row says why.
     """
-    return trade_offs.frontier_table(_problem(stages, budget, options))
+    return frontiers.frontier_table(_problem(stages, budget, options))
 
 
 @cell_function(
@@ -51,7 +51,7 @@ def relfrontier(stages: Given, budget: Given, options: Given = OPTIONAL) -> Tabl
 )
 def relpareto(stages: Given, budget: Given, options: Given = OPTIONAL) -> Table:
     """The three-way front: every design that no other matches or beats in reliability and in two resources."""
-    return trade_offs.pareto_table(_problem(stages, budget, options))
+    return frontiers.pareto_table(_problem(stages, budget, options))
 
 
 @cell_function(

@@ -21,7 +21,7 @@ GREEN, AMBER, RED = "1E6B34", "9C5700", "B00020"
 SCIENTIFIC = "0.000E+00"
 _NARROWEST, _WIDEST = 11.0, 46.0
 _PAGE_WIDTH = 96.0
-_POINTS_A_CHARACTER = 5.2
+POINTS_A_CHARACTER = 5.2
 WIDEST_DRAWING = 1000.0
 _LINE_HEIGHT = 15.0
 ROW_HEIGHT, CHART_ROWS = 17.0, 18
@@ -162,7 +162,7 @@ class Sheet:
     def column_widths(self) -> list[float]:
         """Each column's width in characters, with blank ones added until running text and drawings have room."""
         least = max(
-            [_PAGE_WIDTH, *(min(drawing.width, WIDEST_DRAWING) / _POINTS_A_CHARACTER for _, drawing in self.drawings)]
+            [_PAGE_WIDTH, *(min(drawing.width, WIDEST_DRAWING) / POINTS_A_CHARACTER for _, drawing in self.drawings)]
         )
         widths = [self.widths.get(column, _NARROWEST) for column in range(1, max(self.widths, default=0) + 1)]
         while sum(widths) < least or len(widths) < max(self.paragraphs.values(), default=0) + 2:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from xlrel import solvers
 from xlrel.model.allocation import Allocation, Table
 from xlrel.model.errors import Infeasible, InputError
-from xlrel.reports import papers, trade_offs, upkeep, weak_points
+from xlrel.reports import frontiers, papers, trade_offs, upkeep, weak_points
 from xlrel.reports.apportionment import apportion_sections
 from xlrel.reports.comparison import comparison
 from xlrel.reports.provenance import source_line
@@ -38,9 +38,9 @@ def _steps(allocation: Allocation) -> list[Section]:
 REPORTS = {
     "steps": Report("Steps", "The method's working, step by step", _steps),
     "compare": Report("Compare", "The published methods beside the optimum", lambda a: comparison(a.problem, a)),
-    "frontier": Report("Frontier", "What more money buys", trade_offs.frontier_sections),
+    "frontier": Report("Frontier", "What more money buys", frontiers.frontier_sections),
     "pareto": Report(
-        "Pareto", "The front of reliability and two resources", lambda a: trade_offs.frontier_sections(a, True)
+        "Pareto", "The front of reliability and two resources", lambda a: frontiers.frontier_sections(a, True)
     ),
     "limits": Report("Binding limits", "Which limit hurts", _one(trade_offs.binding_table)),
     "sensitivity": Report(

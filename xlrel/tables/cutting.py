@@ -54,7 +54,8 @@ def _upright(grid: Grid, header: Header, others: list[Header]) -> Block:
     spans = [(other.corner[0], {other.row} if other.across else set(other.columns)) for other in others]
     below = [top for top, columns in spans if top > header.row and columns & set(header.columns)]
     columns, stages = header.columns, header.kind == "Stages"
-    if not stages and all(columns[-1] + 1 not in own for top, own in spans if top <= header.row):
+    alongside = (own for top, own in spans if top <= header.row and own.isdisjoint(columns))
+    if not stages and all(columns[-1] + 1 not in own for own in alongside):
         columns = [*columns, columns[-1] + 1]  # a unit or a formula may stand there with no header
 
     def place(number: int, column: int = columns[0]) -> Place:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from xlrel.tables import values
 
 _NOT_IN_A_KEY = re.compile(r"[^\w/^$€£]|_")
+_CONTINUED = re.compile(r" ?\((cont\.?|cont'?d\.?|continued)\)$", re.I)
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -106,6 +107,7 @@ def name_of(written: str) -> Name:
 
 def stage_key(name: str) -> str:
     """What decides whether two rows name one stage. Brackets count: Pump (A) is not Pump (B)."""
+    name = _CONTINUED.sub("", name) if name.endswith(")") else name
     return (name if name.isascii() else unicodedata.normalize("NFKC", values.plain(name))).casefold().rstrip(".")
 
 

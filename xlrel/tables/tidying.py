@@ -96,10 +96,14 @@ def _without_totals(block: Block, name: int | None, keys: list[str]) -> Block:
     if not totals and len(block.rows) > 2 and _sums_up(block, name, keys):
         totals[len(block.rows) - 1] = name or 0
     warnings = [f"{block.place(at, column)} was read as a total, and left out." for at, column in totals.items()]
-    if not totals and name is not None and len(block.rows) > 2 and _is_like_a_total(block.rows[-1][name]):
+    if not totals and name is not None and len(block.rows) > 2 and _is_no_stage(block.rows[-1][name]):
         where = block.place(len(block.rows) - 1, name)
-        warnings.append(f"{where} was read as a stage. If its row sums up the others, name it Total.")
+        warnings.append(f"{where} was read as a stage. If it is none, name it Total, or move it.")
     return _without(block, set(totals), warnings) if warnings else block
+
+
+def _is_no_stage(label: Cell) -> bool:
+    return _is_like_a_total(label) or cell_key(label) in ("target", "budget", "limit", "limits", "goal")
 
 
 def _is_like_a_total(label: Cell) -> bool:

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping
 
-from xlrel.reports.sheet import ROW_HEIGHT, Formula, Sheet, Styled, address
+from xlrel.reports.sheet import POINTS_A_CHARACTER, ROW_HEIGHT, Formula, Sheet, Styled, address
 from xlrel.workbook import xml
 from xlrel.workbook.styles import Styles
 
@@ -12,7 +12,6 @@ _PORTRAIT_WIDTH = 150
 _LANDSCAPE_WIDTH = 300
 _PAPER = {"portrait": (526.0, 690.0), "landscape": (755.0, 493.0)}
 """The points inside the margins: the wider and the shorter of A4 and Letter."""
-_POINTS_A_CHARACTER = 5.25
 _FOOTER = "&L&8&F, &A&R&8Page &P of &N"
 _SMALLEST = 2.3e-308
 """Excel holds nothing nearer to 0."""
@@ -42,7 +41,7 @@ def sheet_xml(sheet: Sheet, styles: Styles, namespace: str, selected: bool, draw
     pane = f'<pane ySplit="{frozen}" topLeftCell="A{frozen + 1}" activePane="bottomLeft" state="frozen"/>'
     orientation = "landscape" if sum(widths) > _PORTRAIT_WIDTH else "portrait"
     across, down = _PAPER[orientation]
-    room = down * max(sum(widths) * _POINTS_A_CHARACTER / (across * pages), 1.0)  # a wide sheet is printed smaller
+    room = down * max(sum(widths) * POINTS_A_CHARACTER / (across * pages), 1.0)  # a wide sheet is printed smaller
     breaks = [f'<brk id="{row - 1}" max="16383" man="1"/>' for row in _page_starts(sheet, heights, room)]
     return "".join(
         [

@@ -6,7 +6,6 @@ stages in two, lists each half's affordable sets of changes, and pairs those tha
 until the best design lies inside it, which proves that design optimal.
 """
 
-import bisect
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,19 +14,18 @@ import numpy as np
 
 from xlrel.model.chance import Floats, Indices
 from xlrel.solvers.series import twins
+from xlrel.solvers.series.halves import MOST_STATES, NODE, SPENT, Abandoned, Half
 from xlrel.solvers.series.knapsack import COST, LOSS, TIE, Knapsack
 from xlrel.solvers.series.relaxation import Relaxation
 from xlrel.solvers.series.twins import Spreads
 
-MOST_STATES = 2_000_000
 MOST_WORK = 100_000_000
-"""States and pairs handled in all. Past either figure HiGHS is the better tool."""
+"""States and pairs handled in all. Past this, or past MOST_STATES at once, HiGHS is the better tool."""
 _MOST_WORK_ON_TWINS = 3_000_000
 """Where most stages are alike, HiGHS has a far smaller problem, and is soon the better tool."""
 _MOST_TIES = 64
 _LEVELS = 16
 _PAIRS_AT_ONCE = 200_000
-_SPENT, _NODE = -2, -1
 
 
 @dataclass(frozen=True)
@@ -38,10 +36,6 @@ class Finding:
     """The best found, with any that tie with it."""
     bound: float
     proved: bool
-
-
-class _Abandoned(Exception):
-    """The time is up, or there are too many states."""
 
 
 def core_search(table: Knapsack, relaxation: Relaxation, ceiling: float, deadline: float) -> Finding:
@@ -60,66 +54,8 @@ def core_search(table: Knapsack, relaxation: Relaxation, ceiling: float, deadlin
                 reach,
                 min(reach * (2.0 if work < 3_000 else 1.45 if work < 10**5 else 1.2), search.excess()),
             )
-    except _Abandoned:
+    except Abandoned:
         return Finding(search.designs(), relaxation.bound - relaxation.noise + covered, proved=False)
-
-
-class _Half:
-    """Sets of changes, a column for each: how the totals move, then what is spent in reduced value, then its node."""
-
-    def __init__(self, width: int) -> None:
-        self._states = np.zeros((width + 2, 256))
-        self.size = self._nodes = 1
-        self._firsts: list[int] = []  # for each run of nodes: its first, what its nodes change, and each one's parent
-        self._runs: list[tuple[int | tuple[Spreads, Indices], Floats]] = []
-        self._merge_at = 64
-
-    @property
-    def states(self) -> Floats:
-        return self._states[:, : self.size]
-
-    def extend(self, among: int, option: int, step: Floats, allowed: float) -> None:
-        """Add a change to each of the first so many states that can afford it."""
-        added = self._states.take((self._states[_SPENT, :among] <= allowed - step[_SPENT, 0]).nonzero()[0], axis=1)
-        self._append(added, step, option)
-
-    def extend_by_each(self, spreads: Spreads, steps: Floats, allowed: float) -> None:
-        """Add each of a group's spreads to every state that can afford it."""
-        order = steps[_SPENT].argsort(kind="stable")
-        sizes = steps[_SPENT, order].searchsorted(allowed - self.states[_SPENT], "right")
-        if self.size + sizes.sum() > MOST_STATES:
-            raise _Abandoned
-        parents = np.arange(self.size).repeat(sizes)
-        ways = order[np.arange(len(parents)) - (sizes.cumsum() - sizes)[parents]]
-        self._append(self._states.take(parents, axis=1), steps.take(ways, axis=1), (spreads, ways))
-
-    def _append(self, parents: Floats, steps: Floats, change: int | tuple[Spreads, Indices]) -> None:
-        count = parents.shape[1]
-        if self.size + count > self._states.shape[1]:
-            self._states = np.hstack([self.states, np.empty((len(steps), self.size + count))])
-        fresh = np.add(parents, steps, out=self._states[:, self.size : self.size + count])
-        fresh[_NODE] = np.arange(self._nodes, self._nodes + count)
-        self._firsts.append(self._nodes)
-        self._runs.append((change, parents[_NODE].copy()))
-        self.size, self._nodes = self.size + count, self._nodes + count
-
-    def merge(self, matched: list[int]) -> int:
-        """Now and then drop dominated states, less often where that finds few. Returns the work done."""
-        if (size := self.size) < self._merge_at:
-            return 0
-        kept = _undominated(self.states, matched)
-        self._states[:, : len(kept)], self.size = self._states[:, kept], len(kept)
-        self._merge_at = max(64, self.size * (2 if self.size < 0.9 * size else 16))
-        return 8 * size
-
-    def options(self, node: int) -> list[int]:
-        options = []
-        while node:
-            run = bisect.bisect_right(self._firsts, node) - 1
-            (change, parents), place = self._runs[run], node - self._firsts[run]
-            options += [change] if isinstance(change, int) else change[0].taken(change[1][place])
-            node = int(parents[place])
-        return options
 
 
 class _Search:
@@ -161,18 +97,18 @@ class _Search:
     def _account(self, work: int, states: int = 0) -> None:
         self.work += work
         if states > MOST_STATES or self.work > self.most_work or time.monotonic() > self.deadline:
-            raise _Abandoned
+            raise Abandoned
 
     def sweep(self, reach: float) -> None:
         table, allowed = self.table, reach + self.relaxation.noise
         options = self.changes[: self.prices.searchsorted(allowed, "right")]
         steps = np.zeros((len(options), len(table.caps) + 2, 1))
-        steps[:, :_SPENT, 0] = table.values[options] - table.values[self.relaxation.base[table.stage[options]]]
-        steps[:, _SPENT, 0] = self.prices[: len(options)]
+        steps[:, :SPENT, 0] = table.values[options] - table.values[self.relaxation.base[table.stage[options]]]
+        steps[:, SPENT, 0] = self.prices[: len(options)]
         stages: dict[int, list[int]] = {}
         for at, stage in enumerate(table.stage[options].tolist()):
             stages.setdefault(stage, []).append(at)
-        first, second = _Half(len(table.caps)), _Half(len(table.caps))
+        first, second = Half(len(table.caps)), Half(len(table.caps))
         for group in reversed(self._groups(list(stages.values()), steps)):  # the dearest first, while states are few
             half = first if first.size <= second.size else second
             among = half.size
@@ -191,14 +127,14 @@ class _Search:
         prices = self.prices[: len(steps)]
         if (prices[twins.FEWEST - 1 :] - prices[: 1 - twins.FEWEST] > self.relaxation.noise).all():
             return [[own] for own in stages]
-        groups = twins.alike(stages, steps[:, :_SPENT])
+        groups = twins.alike(stages, steps[:, :SPENT])
         self.most_work = min(MOST_WORK, _MOST_WORK_ON_TWINS) if len(groups) * twins.FEWEST <= len(stages) else MOST_WORK
         return [part for own in groups for part in ([own] if len(own) >= twins.FEWEST else [[one] for one in own])]
 
     def _spreads(self, group: list[list[int]], steps: Floats, allowed: float) -> tuple[Spreads, Floats]:
         counts = twins.affordable_counts(self.prices[group[0]], len(group), allowed, MOST_STATES)
         if counts is None:
-            raise _Abandoned
+            raise Abandoned
         options = self.changes[group]
         options = options[options[:, 0].argsort()]
         rises = options[0] > self.relaxation.base[self.table.stage[options[0, 0]]]
@@ -208,17 +144,17 @@ class _Search:
         """Those that can afford each other, and that leave no more room in the dearest column than they can pay for."""
         prices = self.relaxation.prices
         if first.shape[1] * second.shape[1] < 3_000 or allowed <= 0:
-            ours, theirs = (first[_SPENT, :, None] + second[_SPENT] <= allowed).nonzero()
+            ours, theirs = (first[SPENT, :, None] + second[SPENT] <= allowed).nonzero()
             yield ours, theirs
             return
-        column = int((prices * np.ptp(second[:_SPENT], axis=1)).argmax())
+        column = int((prices * np.ptp(second[:SPENT], axis=1)).argmax())
         # The second half is filed by level of spending, and within a level by its rank in that column.
         order = second[column].argsort()
         along, size = second[column, order], len(order)
-        level = np.minimum(second[_SPENT, order] * (_LEVELS / allowed), _LEVELS - 1).astype(np.uint8)
+        level = np.minimum(second[SPENT, order] * (_LEVELS / allowed), _LEVELS - 1).astype(np.uint8)
         filed = level.argsort(kind="stable")
         keys, order = level[filed].astype(np.intp) * size + filed, order[filed]
-        room, left = self.table.caps[column] - self.base[column] - first[column], allowed - first[_SPENT]
+        room, left = self.table.caps[column] - self.base[column] - first[column], allowed - first[SPENT]
         ranked = room.argsort()  # searches are far faster in order
         room, left = room[ranked], left[ranked]
         highest = along.searchsorted(room, "right")
@@ -230,14 +166,14 @@ class _Search:
         counts = np.maximum(keys.searchsorted(levels * size + highest[ours]) - starts, 0)
         ends, ours = counts.cumsum(), ranked[ours]
         if self.work + ends[-1] > 2 * self.most_work:
-            raise _Abandoned
+            raise Abandoned
         self._account(4 * len(ours))
         cuts = [0, *ends.searchsorted(np.arange(_PAIRS_AT_ONCE, ends[-1], _PAIRS_AT_ONCE)).tolist(), len(ends)]
         for own in map(slice, cuts, cuts[1:]):
             places = (starts[own] - counts[own].cumsum() + counts[own]).repeat(counts[own])
             yield ours[own].repeat(counts[own]), order[places + np.arange(len(places))]
 
-    def _record(self, first: _Half, second: _Half, ours: Indices, theirs: Indices) -> None:
+    def _record(self, first: Half, second: Half, ours: Indices, theirs: Indices) -> None:
         """Keep the pairs that fit, and match or beat the best so far."""
         table, objective = self.table, self.table.objective
         room = table.caps - self.base
@@ -247,33 +183,17 @@ class _Search:
             if not len(fits):
                 return
             ours, theirs = ours[fits], theirs[fits]
-        totals = self.base[:, None] + first.states[:_SPENT, ours] + second.states[:_SPENT, theirs]
+        totals = self.base[:, None] + first.states[:SPENT, ours] + second.states[:SPENT, theirs]
         self.ceiling = min(self.ceiling, float(totals[objective].min()))
         other = COST if objective == LOSS else LOSS
         good = (totals[objective] <= self.highest_tie()).nonzero()[0]
         fresh = [
             (
                 totals[:, at],
-                first.options(int(first.states[_NODE, ours[at]]))
-                + second.options(int(second.states[_NODE, theirs[at]])),
+                first.options(int(first.states[NODE, ours[at]])) + second.options(int(second.states[NODE, theirs[at]])),
             )
             for at in good[totals[other, good].argsort(kind="stable")[:_MOST_TIES]]
         ]
         ties = {row.tobytes(): (row, options) for row, options in fresh + self.found}.values()
         still_tied = [tie for tie in ties if tie[0][objective] <= self.highest_tie()]
         self.found = sorted(still_tied, key=lambda tie: tie[0][other])[:_MOST_TIES]
-
-
-def _undominated(states: Floats, matched: list[int]) -> Indices:
-    """Drop each state that another equals in the matched columns and matches or beats in both cost and loss."""
-    key = np.zeros(states.shape[1], np.int64)
-    for column in matched:  # a hash is enough to bring equal states together; they are compared in full below
-        key = key * 0x2545F4914F6CDD1D + states[column].astype(np.int64)
-    order = np.lexsort((states[LOSS], states[COST], *[key] * bool(matched)))
-    loss = states[LOSS, order]
-    if matched:
-        ordered, group = states[matched][:, order], np.zeros(len(order))
-        np.cumsum((ordered[:, 1:] != ordered[:, :-1]).any(axis=0), out=group[1:])
-        loss = 1j * loss - group  # complex numbers order by their real part first, which restarts the minimum
-    running = np.minimum.accumulate(loss)
-    return order[np.append(True, running[1:] != running[:-1])]
