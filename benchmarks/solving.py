@@ -116,11 +116,10 @@ def feng() -> Iterator[str]:
         return
     data, reference = json.loads(file.read_text()), runpy.run_path(str(script))["solve"]
     cases = [Case(case["id"], *published.feng(data["data"], case)) for case in data["cases"]]
-    ours = _ours(lambda: [_solve(case) for case in cases])
-    theirs = measure(lambda: [1 - reference(case) for case in data["cases"]], _warm_up)
-    assert theirs and all(
-        math.isclose(own[0], other, rel_tol=1e-8) for own, other in zip(ours.value, theirs.value, strict=True)
-    )
+    calls = (lambda: [_solve(case) for case in cases]), (lambda: [1 - reference(case) for case in data["cases"]])
+    runs = [list(map(_ours, calls)) for _ in range(3)]  # in turn, so that a slow spell of the machine hits both
+    ours, theirs = (min(own, key=lambda run: run.seconds) for own in zip(*runs, strict=True))
+    assert all(math.isclose(own[0], other, rel_tol=1e-8) for own, other in zip(ours.value, theirs.value, strict=True))
     proved = sum(own[1] == "optimal" for own in ours.value)
     yield (
         f"{proved} of {len(cases)} proved: xlrel {_time(ours.seconds)}, {ours.megabytes:.0f} MB; the bare search "

@@ -2,11 +2,15 @@
 
 import math
 import random
+from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import xlrel
 from tests import oracle, structures
+from xlrel.api import _problem
+from xlrel.reliability.system import diagram_of
 
 
 @pytest.mark.parametrize("kind", ["expression", "network"])
@@ -27,6 +31,21 @@ def test_random_structures_keep_their_digits(kind):
         result = xlrel.evaluate(rows, **settings)
         assert result.unreliability == pytest.approx(float(expected), rel=1e-12, abs=0), seed
         assert result.reliability == pytest.approx(float(1 - expected), rel=1e-12, abs=0), seed
+
+
+@pytest.mark.parametrize("designs", [3, 3000])
+def test_many_designs_at_once_keep_their_digits(designs):
+    names = list("ABCDEF")
+    for seed in range(40):
+        rng = random.Random(seed)
+        text, works = structures.expression(rng, names)
+        rows = [{"Stage": name, "Reliability": 0.9} for name in names]
+        diagram = diagram_of(_problem(rows, None, {"structure": text}))
+        fails = np.random.default_rng(seed).choice([0.3, 0.1, 1e-9, 1e-17, 0, 1], (len(names), designs))
+        chances = {name: 1 - Fraction(own) for name, own in zip(names, fails[:, -1], strict=True)}
+        expected = structures.unreliability(structures.failing_sets(names, works), chances)
+        assert diagram.failing(fails)[-1] == pytest.approx(float(expected), rel=1e-12, abs=0), seed
+        assert diagram.working(1 - fails)[-1] == pytest.approx(float(1 - expected), rel=1e-12, abs=0), seed
 
 
 ABC = [{"Stage": name, "Reliability": 0.9} for name in ("A", "B", "Pump (main)")]

@@ -13,6 +13,7 @@ from xlrel.model.errors import InputError
 
 FAILED, WORKING = 0, 1
 MOST_NODES = 300_000
+_LONG = 600
 Values = Mapping[int, Any] | Sequence[Any] | Floats
 """A number or an array for each variable."""
 
@@ -46,10 +47,33 @@ class Diagram:
 
     def failing(self, unreliabilities: Values) -> Any:
         """Q = Q(up) + q × [Q(down) − Q(up)]. Neither term is negative, so a tiny figure keeps its digits."""
-        return self._values(unreliabilities, failing=True)[-1]
+        return self._root(unreliabilities, failing=True)
 
     def working(self, reliabilities: Values) -> Any:
-        return self._values(reliabilities, failing=False)[-1]
+        return self._root(reliabilities, failing=False)
+
+    @cached_property
+    def _finished(self) -> list[list[int]]:
+        """For each node, the earlier ones that it is the last to need."""
+        finished: list[list[int]] = [[] for _ in self.nodes]
+        for child, at in {child: at for at, (_, *ways) in enumerate(self.nodes) for child in ways}.items():
+            finished[at] += [child] * (child > WORKING)
+        return finished
+
+    def _root(self, chances: Values, failing: bool) -> Any:
+        """Long arrays go node by node and are dropped once used, which keeps them in the processor's cache."""
+        if not any(isinstance(own := chances[at], np.ndarray) and own.size > _LONG for at in self.variables):
+            return self._values(chances, failing)[-1]
+        values: list[Any] = [float(failing), float(not failing)]
+        for (variable, up, down), finished in zip(self.nodes, self._finished, strict=True):
+            base, other = (up, down) if failing else (down, up)
+            if base == (WORKING if failing else FAILED):  # whose figure is 0
+                values.append(chances[variable] * values[other])
+            else:
+                values.append(chances[variable] * (values[other] - values[base]) + values[base])
+            for child in finished:
+                values[child] = None
+        return values[-1]
 
     def _values(self, chances: Values, failing: bool) -> Any:
         """Every node's figure."""

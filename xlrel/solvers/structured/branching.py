@@ -82,7 +82,7 @@ class Search:
     def _scores(self, fixed: dict[int, Floats], spent: Floats, depth: int, share: float = 1.0) -> Floats:
         """NaN where some open list can afford nothing. With a share below 1, this is an estimate and not a bound."""
         cells = self._cells((self.slack - spent) * share)
-        rest = {number: self._tables[number][cells] for number in self._order[depth:]}
+        rest = {number: self._tables[number].take(cells) for number in self._order[depth:]}
         if share < 1:
             rest = {at: np.where(np.isnan(own), self._chances[at][-1], own) for at, own in rest.items()}
         chances = {**self._fixed, **fixed, **rest}
@@ -99,9 +99,11 @@ class Search:
         depth = len(nodes.picks)
         number = self._order[depth]
         parent, pick = affordable(nodes.spent, self.lists[number].extra, self.slack)
-        spent = nodes.spent[parent] + self.lists[number].extra[pick]
-        fixed = {at: self._chances[at][picks][parent] for at, picks in zip(self._order, nodes.picks, strict=False)}
-        fixed[number] = self._chances[number][pick]
+        spent = nodes.spent.take(parent, axis=0) + self.lists[number].extra.take(pick, axis=0)
+        fixed = {
+            at: self._chances[at].take(picks).take(parent) for at, picks in zip(self._order, nodes.picks, strict=False)
+        }
+        fixed[number] = self._chances[number].take(pick)
         scores = self._scores(fixed, spent, depth + 1)
         self.nodes += len(scores)
         kept = self._promising(scores, spent)
