@@ -54,8 +54,8 @@ def read_stages(block: Block, columns: Columns, resources: Sequence[int], settin
     field = columns.named.get(Column.PART)
     as_listed = field is not None and cell_key(block.header[field.index]) == "component"
     for rows in groups:
-        own = tuple([part for row in rows if (part := parts[row])])
-        if len(own) < len(rows) or not cells.failed.isdisjoint(rows):
+        own = tuple(filter(None, map(parts.__getitem__, rows)))
+        if len(own) < len(rows) or (cells.failed and not cells.failed.isdisjoint(rows)):
             continue
         if len(own) > 1 and (as_listed or not any(part.name for part in own)):
             warnings.append(
@@ -105,13 +105,15 @@ class _StageReader:
             read[Column.CREWS] = cells.counts(Column.CREWS, 1, MOST_UNITS)
             read |= {field: cells.read(field, values.number) for field in crew_fields if field}
         self._columns = [(where, own) for where, own in read.items() if own.count(None) < cells.size]
+        self._values: dict[Column | Field, Any] = {}
         self._bounded = Column.PART_MIN in cells.columns.named or Column.PART_MAX in cells.columns.named
         self._only_counts = all(where in _COUNTS for where, _ in self._columns) and settings.measure == "reliability"
 
     def _gather(self, parts: tuple[Part, ...]) -> None:
         """Each stage-wide value, from the first row that gives it."""
         self._first = first = parts[0].row
-        self._values = {where: column[first] for where, column in self._columns}
+        for where, column in self._columns:
+            self._values[where] = column[first]
         self._givers: dict[Column | Field, int] = {}
         for part in parts[1:]:
             for where, column in self._columns:
