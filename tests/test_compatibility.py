@@ -68,7 +68,7 @@ def test_names_fields_columns_and_settings():
     assert set(" ".join(INPUTS.split()).split(", ")) <= {*Column, *SETTINGS}
 
 
-@pytest.mark.parametrize("name", ["format-1.xlsx", "format-1-solved.xlsx"])
+@pytest.mark.parametrize("name", ["format-1.xlsx", "format-1-solved.xlsx", "format-1-reports-solved.xlsx"])
 def test_a_workbook_of_the_first_format(name, solve, tmp_path):
     record = solve(DATA / name, "-o", tmp_path)
     assert {"file", "output", "message", "provenance", *FIELDS.split()} <= record.keys()
@@ -79,3 +79,13 @@ def test_a_workbook_of_the_first_format(name, solve, tmp_path):
     assert now == pytest.approx(then, rel=1e-9)
     assert b"(xlrel)" not in books.parts(record["output"])["xl/workbook.xml"]
     assert books.values(record["output"], "Stages") == books.values(DATA / name, "Stages")
+
+
+@pytest.mark.parametrize("name", ["format-1-formulas.xlsx", "format-1-formulas-solved.xlsx"])
+def test_a_workbook_of_formulas_alone_in_the_first_format(name, solve, tmp_path):
+    output = solve(DATA / name, "-o", tmp_path)["output"]
+    assert b"(xlrel)" not in books.parts(output)["xl/workbook.xml"]
+    assert books.values(output, "Inputs") == books.values(DATA / name, "Inputs")
+    for sheet in ("Policies", "Crews", "Availability", "Minimal repair", "Age replacement"):
+        then, now = (books.values(path, sheet)[4:] for path in (DATA / "format-1-formulas-solved.xlsx", output))
+        assert len(then) > 1 and now == [pytest.approx(row, rel=1e-9) for row in then]
