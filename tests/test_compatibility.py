@@ -88,4 +88,5 @@ def test_a_workbook_of_formulas_alone_in_the_first_format(name, solve, tmp_path)
     assert books.values(output, "Inputs") == books.values(DATA / name, "Inputs")
     for sheet in ("Policies", "Crews", "Availability", "Minimal repair", "Age replacement"):
         then, now = (books.values(path, sheet)[4:] for path in (DATA / "format-1-formulas-solved.xlsx", output))
-        assert len(then) > 1 and now == [pytest.approx(row, rel=1e-9) for row in then]
+        kept = [[pytest.approx(cell, rel=1e-9) if isinstance(cell, float) else cell for cell in row] for row in then]
+        assert len(then) > 1 and now == kept
