@@ -115,6 +115,23 @@ def test_a_failure_in_a_cell_is_stored_and_reported(solve, tmp_path):
     assert "#DIV/0!" in cells(record)["A1"].value and "Calc!A1 shows #XLREL!" in record["message"]
 
 
+@pytest.mark.parametrize(
+    ("formula", "warnings"),
+    [
+        ('_xlfn.VSTACK("Chance",RELKOFN(1,2,"x"),RELKOFN(1,3,"x"))', ["Calc!A2 shows"]),
+        ('SUM(RELALLOC(Parts,"x"))', ["Calc!A1 hides a call that gives"]),
+        ('IFERROR(INDEX(RELALLOC(Parts,"x"),4,3),0)', ["Calc!A1 hides a call that gives"]),
+        ('1-RELKOFN(1,2,"x")', ["Calc!A1 hides a call that gives"]),
+        ('IF(B1="",RELKOFN(1,2,B1),0)', ["Calc!A1 shows"]),
+        ('IF(B1="",0,RELKOFN(1,2,B1))', []),
+        ('IF(RELKOFN(1,2,"x")>0.9,"good","bad")', ["Calc!A1 hides a call that gives"]),
+    ],
+)
+def test_a_failure_inside_a_larger_formula_is_reported(formula, warnings, solve, tmp_path):
+    record = solve(workbook(tmp_path / "a.xlsx", {"A1": f"={formula}", "C1": "=RELKOFN(1,2,0.5)"}))
+    assert [line.split(" #XLREL!")[0] for line in record["warnings"]] == warnings
+
+
 def test_libreoffice_opens_the_output(solve, office, tmp_path):
     record = solve(workbook(tmp_path / "a.xlsx", {"A1": "=RELALLOC(Parts,10)"}))
     assert books.values(office.convert([record["output"]])[0], "My parts") == PARTS

@@ -45,6 +45,8 @@ class Node:
     unreadable: str = ""
     fault: str = ""
     note: str = ""
+    refusal: str = ""
+    """A failure of one of its REL calls, which SUM, say, would turn into 0."""
 
 
 def mentions_ours(formula: str) -> bool:
@@ -106,8 +108,13 @@ class Calculation:
 
     def warnings(self) -> list[str]:
         lines = [f"{self.place(spot)}: {node.note}" for spot, node in self.computed.items() if node.note]
-        answers = ((spot, self.value(spot)) for spot, node in self.computed.items() if node.ours)
-        return lines + [f"{self.place(spot)} shows {text}" for spot, text in answers if str(text).startswith(FAILURE)]
+        return lines + [line for node in self.computed.values() if node.ours and (line := self._failure(node))]
+
+    def _failure(self, node: Node) -> str | None:
+        for spot in (Spot(node.spot.sheet, *at) for at in node.area.cells()):
+            if isinstance(text := self.value(spot), str) and text.startswith(FAILURE):
+                return f"{self.place(spot)} shows {text}"
+        return f"{self.place(node.spot)} hides a call that gives {node.refusal}" if node.refusal else None
 
     def _cells(self, sheet: int) -> SheetCells:
         return self.book.cells(self._tabs[sheet])
@@ -199,11 +206,12 @@ class Calculation:
     def _compute(self, node: Node) -> bool:
         """Returns whether what it fills or reads has changed, so that the order may have been wrong."""
         area, reads = node.area, len(node.reads)
-        node.fault = node.note = ""
+        node.fault = node.note = node.refusal = ""
         try:
             if node.unreadable:
                 raise Uncomputable(node.unreadable)
             self._show(node, self._evaluator.evaluate(self._as_excel_reads(node), node.spot))
+            node.refusal = self._evaluator.refusal
         except Uncomputable as error:
             self._fail(node, str(error))
         node.reads.update(self._evaluator.pointed)

@@ -2,12 +2,12 @@
 
 import datetime
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
 from xlrel.functions._declaring import DECLARED
-from xlrel.tables.grid import Cell, CellError
+from xlrel.tables.grid import FAILURE, Cell, CellError
 from xlrel.workbook.book import Book
 from xlrel.workbook.cells import CLASSIC_ERRORS, LAST_COLUMN, LAST_ROW, Area, serial
 from xlrel.workbook.formulas.scanner import (
@@ -26,6 +26,8 @@ from xlrel.workbook.formulas.scope import Region, Scope, Spot, is_ours
 Rows = list[list[Cell]]
 POINTERS = ("OFFSET", "INDIRECT")
 """The functions whose cells are known only once their arguments are."""
+_CHOOSERS = ("IF", "IFS", "CHOOSE", "SWITCH", "IFERROR", "IFNA")
+"""Excel may skip any argument of these but the first. Here all are computed, so a failure there may not count."""
 _MOST_READS, _MOST_WORKED = 30_000_000, 6_500_000
 _SPARSE = {
     *POINTERS,
@@ -51,13 +53,15 @@ class Evaluator:
         self._reads = 0
         self.pointed: list[Region] = []
         """Where OFFSET and INDIRECT led in the last formula."""
+        self.refusal = ""
+        """The first failure that a REL call gave in the last formula."""
 
     @cached_property
     def _engine(self) -> "_Engine":
         return _Engine(self._book.lookups.epoch)
 
     def evaluate(self, expression: Expression, home: Spot) -> Rows:
-        self._home, self.pointed = home, []
+        self._home, self.pointed, self.refusal = home, [], ""
         if region := self._region(expression):  # a bare reference shows its blanks as 0
             rows = self._values(region)
             if region.area.size > _MOST_READS / 30:
@@ -122,6 +126,8 @@ class Evaluator:
             raise Uncomputable(f"it gives {len(arguments)} arguments to {declaration.usage}")
         output = declaration.call(*map(self._rows, arguments))
         rows = output if isinstance(output, list) else [[output]]
+        if not self.refusal and str(rows[0][0]).startswith(FAILURE):
+            self.refusal = str(rows[0][0])
         return [[cell if isinstance(cell, str) else float(cell) for cell in row] for row in rows]
 
     def _region(self, expression: Expression) -> Region | None:
@@ -191,7 +197,14 @@ class Evaluator:
             return self._engine.held(self._rows((piece,)))
         if piece.name and (piece.prefix or not self._engine.knows(piece.written)):
             raise Uncomputable(f"the function {piece.name} is not available here")
-        return f"{piece.written}({','.join(''.join(map(self._for_engine, own)) for own in piece.arguments)})"
+        return f"{piece.written}({','.join(self._arguments_for_engine(piece))})"
+
+    def _arguments_for_engine(self, call: Call) -> Iterator[str]:
+        for at, argument in enumerate(call.arguments):
+            refusal = self.refusal
+            yield "".join(map(self._for_engine, argument))
+            if at and call.name in _CHOOSERS:
+                self.refusal = refusal
 
 
 class _Engine:
