@@ -32,7 +32,7 @@ def relfail(stages: Given, options: Given = OPTIONAL) -> float:
 def relmttf(stages: Given, options: Given = OPTIONAL) -> float:
     """The mean time to failure of a given design, in hours, with no repair."""
     allocation = design_of(stages, options, timeless=True)
-    return float(f"{mean_life(allocation.problem, allocation.units):.12g}")
+    return rounded(mean_life(allocation.problem, allocation.units), 12)
 
 
 @cell_function(

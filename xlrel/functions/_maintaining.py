@@ -121,8 +121,8 @@ def relinterval(
     best = intervals.age_replacement if which == "age" else intervals.minimal_repair
     life = shape.read(values.positive), scale.read(values.positive)
     plan = best(*life, planned_cost.read(values.positive), failure_cost.read(values.number))
-    interval = "run to failure" if math.isinf(plan.interval) else float(f"{plan.interval:.12g}")
-    return Table(("Interval", "Cost rate", "Policy"), ((interval, float(f"{plan.cost_rate:.13g}"), which),))
+    interval = "run to failure" if math.isinf(plan.interval) else rounded(plan.interval, 12)
+    return Table(("Interval", "Cost rate", "Policy"), ((interval, rounded(plan.cost_rate, 13), which),))
 
 
 @cell_function(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlrel.model.errors import InputError
+from xlrel.model.figures import rounded
 from xlrel.reliability.active import Group
 from xlrel.reliability.standby import standby
 
@@ -44,5 +45,5 @@ def stock_for(running: float, hazard: float, shape: float, confidence: float) ->
             return None
         if short[-1] < 1e-7:
             count = int((enough >= confidence).argmax())
-            return Stock(float(f"{short.sum():.6g}"), count, float(enough[count]))
+            return Stock(rounded(short.sum(), 6), count, float(enough[count]))
     return None

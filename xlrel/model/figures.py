@@ -9,14 +9,14 @@ _FEWEST_DECIMALS = 6
 _MOST_DECIMALS = 12
 
 
-def rounded(value: float) -> float:
-    """The value to the 15 significant digits that Excel keeps, which sheds binary noise: 0.1 + 0.2 gives 0.3."""
-    return float(f"{value:.15g}")
+def rounded(value: float, digits: int = 15) -> float:
+    """To so many significant digits. The 15 that Excel keeps shed binary noise: 0.1 + 0.2 gives 0.3."""
+    return float(f"{value:.{digits}g}")
 
 
 def rounded_up(value: float) -> float:
     """A limit that a user can type and that this use fits: itself if it is short, or else up to eight digits."""
-    if math.isclose(short := float(f"{value:.12g}"), value, rel_tol=5e-16):
+    if math.isclose(short := rounded(value, 12), value, rel_tol=5e-16):
         return short
     return float(Context(prec=8, rounding=ROUND_CEILING).create_decimal(value))
 

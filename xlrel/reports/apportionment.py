@@ -79,9 +79,9 @@ def _asked_of_a_unit(allocation: Allocation, index: int, loss: float, hours: flo
     part = lead_part(stage, allocation.units)
     hazard = part.hazard * factor
     if not (mission and hours):
-        return math.exp(-hazard), float(f"{factor:.4g}")
-    life = float(f"{hours / hazard:.4g}") if hazard and part.shape == 1 else None
-    return math.exp(-hazard), float(f"{factor * (mission / hours) ** part.shape:.4g}"), life
+        return math.exp(-hazard), rounded(factor, 4)
+    life = rounded(hours / hazard, 4) if hazard and part.shape == 1 else None
+    return math.exp(-hazard), rounded(factor * (mission / hours) ** part.shape, 4), life
 
 
 def apportion_sections(allocation: Allocation) -> list[Section]:

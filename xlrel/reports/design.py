@@ -100,5 +100,5 @@ def verdict(allocation: Allocation) -> str:
         return "Proved optimal"
     if allocation.gap is None:
         return f"Feasible; {settings.method} gives no proof and no bound"
-    percent = float(f"{100 * allocation.gap:.2g}")
+    percent = rounded(100 * allocation.gap, 2)
     return f"Feasible; gap {percent:g}% in {settings.minimise or f'un{settings.measure}'}"

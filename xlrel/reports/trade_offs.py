@@ -118,7 +118,7 @@ def binding_table(allocation: Allocation) -> Table:
         own: Allocation | str = "infeasible"
         if index != problem.minimised and objective(best) and not idle(index):
             own = resolver.attempt(better.with_amounts({index: None}).with_settings(minimise=name), "exact")
-        start = name, amount, used, float(f"{amount - used:.12g}")
+        start = name, amount, used, rounded(amount - used, 12)
         if isinstance(own, str):
             rows.append((*start, "no" if own == "infeasible" else "not known: raise Time limit"))
         else:
@@ -129,7 +129,7 @@ def binding_table(allocation: Allocation) -> Table:
                 (
                     *start,
                     binds,
-                    max(float(f"{needed - amount:.12g}"), 0.0),
+                    max(rounded(needed - amount, 12), 0.0),
                     needed,
                     *own.system,
                     changes_text(best, own),

@@ -40,7 +40,7 @@ def curve_table(allocation: Allocation, hours: Sequence[float] = ()) -> Table:
 
 def ageing_sections(allocation: Allocation) -> list[Section]:
     life, mission = mean_life(allocation.problem, allocation.units), check_timed(allocation.problem)
-    summary = Table(("Figure", "Hours"), (("Mean time to failure", float(f"{life:.6g}")), ("Mission time", mission)))
+    summary = Table(("Figure", "Hours"), (("Mean time to failure", rounded(life, 6)), ("Mission time", mission)))
     hours = _steps(life, mission)
     hours = sorted({*hours, mission}) if mission <= 2 * hours[-1] else hours
     marked = hours.index(mission) if mission in hours else None
@@ -58,7 +58,7 @@ def spares_table(allocation: Allocation) -> Table:
     for stage in problem.stages:
         kinds = [(part.name, part, allocation.units[part.row]) for part in stage.parts]
         kinds.append(("existing", stage.old, stage.existing))
-        total = sum(count for _, _, count in kinds)
+        total = stage.size(allocation.units)
         waiting = max(total - stage.required, 0) * (1 - (1 if stage.dormancy is None else stage.dormancy))
         for name, part, count in (kind for kind in kinds if kind[2]):
             stock = stock_for(count * (1 - waiting / total), part.hazard, part.shape, _CONFIDENCE)

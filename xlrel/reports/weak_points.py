@@ -72,7 +72,7 @@ def importance_table(allocation: Allocation) -> Table:
         )
     figures = np.column_stack([fails, around.birnbaum, *ratios])
     rows = tuple(
-        (name, *("not computed" if math.isnan(value) else float(f"{value:.14g}") for value in figures[index]))
+        (name, *("not computed" if math.isnan(value) else rounded(value, 14) for value in figures[index]))
         for index, name in names.items()
     )
     return Table(("Stage", problem.settings.titles[1], *(name for name, _ in _DEFINITIONS)), rows)

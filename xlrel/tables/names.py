@@ -123,13 +123,13 @@ _UNIT_DATA_KEYS = {spelling for column in (*UNIT_DATA, Column.MIN_RELIABILITY) f
 KNOWN_KEYS = {spelling for spellings in SPELLINGS.values() for spelling in spellings}
 _QUALIFIED = {
     (spelling, word): meant
-    for column, words, meant in (
-        (Column.UNITS, ("max", "maximum"), Column.MAX_UNITS),
-        (Column.UNITS, ("min", "minimum"), Column.MIN_UNITS),
-        (Column.UNITS, ("required", "needed"), Column.REQUIRED),
-        (Column.UNITS, ("existing", "installed"), Column.EXISTING),
+    for words, meant in (
+        (("max", "maximum"), Column.MAX_UNITS),
+        (("min", "minimum"), Column.MIN_UNITS),
+        (("required", "needed"), Column.REQUIRED),
+        (("existing", "installed"), Column.EXISTING),
     )
-    for spelling in SPELLINGS[column]
+    for spelling in SPELLINGS[Column.UNITS]
     for word in words
 }
 """Brackets that hold no unit, and make another column of it: Units (max)."""

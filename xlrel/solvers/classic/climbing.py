@@ -55,7 +55,7 @@ class _Ladder:
         if self.next is None or self.now.chance.loss <= NEGLIGIBLE or gain <= 0:
             return None
         cost = float((self.next.use - self.now.use)[weights > 0] @ weights[weights > 0])
-        return gain / float(f"{cost:.12g}") if cost > 0 else math.inf
+        return gain / rounded(cost, 12) if cost > 0 else math.inf
 
 
 class Climb:
@@ -119,7 +119,7 @@ class Climb:
         for at in changed:
             self._factors[at] = factor = ladders[at].per_cost(gains.get(at, 0.0), self._weights)
             if factor:  # to ten digits, so that rounding does not decide a tie
-                heapq.heappush(self._queue, (-float(f"{factor:.10g}"), self._sign * at))
+                heapq.heappush(self._queue, (-rounded(factor, 10), self._sign * at))
         shown: list[int | None] = [*everything] if len(ladders) <= _WIDEST else [added]
         self.rows.append(
             (

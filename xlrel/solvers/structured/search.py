@@ -92,8 +92,8 @@ def _finish(
     if not splits:
         return search.run(deadline), search
     splitting = Splitting(search.diagram, search.lists, search.slack, search.best, modules.twins)
-    if splitting.run(deadline, any_will_do) or splitting.bound >= search.bound:
-        return splitting.run(0.0), splitting
+    if (complete := splitting.run(deadline, any_will_do)) or splitting.bound >= search.bound:
+        return complete, splitting
     search.best = splitting.best
     return False, search
 
